@@ -1,0 +1,92 @@
+"""One auction: bids and demand in, a least-cost schedule out, for any scheme to price."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from market.arrays import Floats, read_only
+from market.bids import Bid
+from market.clearing.one_period import clear_one_period
+from market.clearing.options import SolverOptions
+from market.demand import Demand
+from market.errors import InputError
+from market.fleet import Fleet
+from market.kernels.problem import Problem
+from market.marginal_prices import MarginalPrices, one_period_marginal_prices
+from market.schedule import Schedule
+from market.settlement import Settlement
+
+
+class Auction:
+    """All that the ISO knows in one round. It clears once, however many schemes price it.
+
+    `listing` gives the units in the order in which they win ties; by default, the fleet's.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        bids: Sequence[Bid],
+        demand: Demand,
+        options: SolverOptions | None = None,
+        listing: Sequence[int] | None = None,
+    ) -> None:
+        _check_bids(fleet, bids)
+        self.fleet, self.bids, self.demand = fleet, tuple(bids), demand
+        self.options = options or SolverOptions()
+        self.marginal_bids = read_only([bid.marginal for bid in bids])
+        self.startup_bids = read_only([bid.startup for bid in bids])
+        self.listing = range(len(fleet)) if listing is None else listing
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The auction as the one-period engines take it."""
+        return Problem(
+            self.fleet.capacity.copy(),
+            self.fleet.min_output.copy(),
+            self.marginal_bids.copy(),
+            self.startup_bids.copy(),
+            float(self.demand.load[0]),
+            np.array(self.listing, dtype=np.int64),
+        )
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """The schedule of least bid cost. Raises InfeasibleDemandError if there is none."""
+        return clear_one_period(self.problem, self.options.start())
+
+    @cached_property
+    def marginal_prices(self) -> MarginalPrices:
+        return one_period_marginal_prices(self.problem, self.schedule.energy)
+
+    def bid_costs(self, schedule: Schedule | None = None) -> Floats:
+        """What each unit's part in a schedule costs as bid; by default, the least-cost one."""
+        schedule = schedule or self.schedule
+        return self.marginal_bids * schedule.energy + self.startup_bids * schedule.committed[:, 0]
+
+    def bid_profits(self, prices: Floats) -> Floats:
+        """Each unit's profit as bid, if it is paid `prices` for the least-cost schedule."""
+        return self.schedule.quantity @ prices - self.bid_costs()
+
+    def settle(self, prices: ArrayLike, side_payments: ArrayLike = 0.0) -> Settlement:
+        """Settle the least-cost schedule. One number serves for every period, or every unit."""
+        return Settlement(
+            self.schedule,
+            np.full(self.demand.periods, prices, dtype=np.float64),
+            np.full(len(self.fleet), side_payments, dtype=np.float64),
+        )
+
+
+def _check_bids(fleet: Fleet, bids: Sequence[Bid]) -> None:
+    if len(bids) != len(fleet):
+        raise InputError(f"{len(fleet)} suppliers submitted {len(bids)} bids")
+    for name, bid in zip(fleet.names, bids, strict=True):
+        if not isinstance(bid, Bid):
+            raise InputError(f"supplier {name!r} submitted {bid!r}, which is not a Bid")
+        if not (-np.inf < bid.marginal < np.inf and 0 <= bid.startup < np.inf):
+            raise InputError(
+                f"supplier {name!r} submitted {bid!r}: "
+                "bids must be finite, and a start-up bid must not be negative"
+            )

@@ -1,0 +1,57 @@
+"""True costs and bids. They are separate types so that one cannot stand in for the other."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from market.errors import InputError
+
+
+class Cost(NamedTuple):
+    """A supplier's true (b, f), in $/MWh and $. The ISO never sees it."""
+
+    marginal: float
+    startup: float
+
+
+class Bid(NamedTuple):
+    """The (b, f) that a supplier submits, in $/MWh and $."""
+
+    marginal: float
+    startup: float
+
+
+def truthful_bids(costs: Iterable[Cost]) -> tuple[Bid, ...]:
+    return tuple(Bid(cost.marginal, cost.startup) for cost in costs)
+
+
+@dataclass(frozen=True, slots=True)
+class BidCaps:
+    """The range of bids that the market accepts. A start-up bid is never negative."""
+
+    min_marginal: float
+    max_marginal: float
+    max_startup: float
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.min_marginal <= self.max_marginal < math.inf:
+            raise InputError(
+                f"min_marginal_bid {self.min_marginal} and max_marginal_bid {self.max_marginal} "
+                "must be finite and in that order"
+            )
+        if not 0 <= self.max_startup < math.inf:
+            raise InputError(f"max_startup_bid must be finite and not negative: {self.max_startup}")
+
+    def allows(self, bid: Bid) -> bool:
+        return (
+            self.min_marginal <= bid.marginal <= self.max_marginal
+            and 0 <= bid.startup <= self.max_startup
+        )
+
+    def clip(self, bid: Bid) -> Bid:
+        """The nearest bid that is allowed."""
+        return Bid(
+            min(max(bid.marginal, self.min_marginal), self.max_marginal),
+            min(max(bid.startup, 0.0), self.max_startup),
+        )

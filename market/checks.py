@@ -1,0 +1,63 @@
+"""What a supplier verifies after each auction, from its true cost and its own statement.
+
+This file shares no code with the pricing schemes, so that it can catch their mistakes.
+"""
+
+import math
+from typing import NamedTuple
+
+from market.bids import Cost
+from market.fleet import Unit
+from market.settlement import Statement
+
+# An amount this small beside the sums that it is the difference of is rounding error.
+_ROUNDING = 1e-10
+
+
+class Check(NamedTuple):
+    true_cost: float
+    profit: float
+    lost_opportunity: float
+    """What it would gain by choosing its own output and giving up its side payment."""
+    lost_opportunity_at_price: float
+    """The same with no side payment on either side: the literature's uplift."""
+
+    @property
+    def revenue_adequate(self) -> bool:
+        return self.profit >= 0
+
+    @property
+    def would_self_schedule(self) -> bool:
+        return self.lost_opportunity > 0
+
+
+def check_statement(unit: Unit, cost: Cost, statement: Statement) -> Check:
+    (price,), (quantity,) = statement.prices, statement.quantity
+    if math.isnan(price):
+        return Check(0.0, 0.0, 0.0, 0.0)
+    true_cost = cost.marginal * quantity + cost.startup if quantity > 0 else 0.0
+    profit_at_price = price * quantity - true_cost
+    profit = profit_at_price + statement.side_payment
+
+    margin = price - cost.marginal
+    best = best_at_price = _best_profit(unit, margin, cost.startup)
+    (marginal_charge,), startup_charge = statement.marginal_adjustment, statement.startup_adjustment
+    if marginal_charge or startup_charge:
+        best = _best_profit(unit, margin - marginal_charge, cost.startup + startup_charge)
+
+    noise_per_mw = _ROUNDING * (abs(price) + abs(cost.marginal))
+    noise = noise_per_mw * quantity + _ROUNDING * abs(true_cost)
+    wider_noise = noise + noise_per_mw * unit.capacity
+    lost, lost_at_price = best - profit, best_at_price - profit_at_price
+    return Check(
+        true_cost,
+        profit if abs(profit) > noise else 0.0,
+        lost if lost > wider_noise else 0.0,
+        lost_at_price if lost_at_price > wider_noise else 0.0,
+    )
+
+
+def _best_profit(unit: Unit, margin: float, startup: float) -> float:
+    """The most a price taker can earn: at one of its two limits, or by staying off."""
+    profit = margin * (unit.capacity if margin > 0 else unit.min_output) - startup
+    return profit if profit > 0 else 0.0

@@ -1,0 +1,98 @@
+"""Problem (1)-(6) as a Pyomo model."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from market.arrays import Flags, Floats
+from market.clearing.highs import Solver
+from market.kernels.problem import SAME_QUANTITY, Problem, merit_order
+
+# The heuristics cost more than they save on models of this size.
+_OPTIONS = {
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+_SCALED_DEMAND = 100.0
+
+
+class CommitmentModel:
+    """The constraints (2)-(6) and the cost (1), for callers to put an objective on.
+
+    HiGHS's tolerances are absolute, so power and money are rescaled to a common size. Callers
+    take only the commitment from a solution, and work out its dispatch exactly.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        usable = (problem.capacity > 0) & (problem.min_output <= problem.demand * (1 + SAME_QUANTITY))
+        self.units = [int(unit) for unit in merit_order(problem) if usable[unit]]
+        self._always_on = usable & (problem.startup == 0) & (problem.min_output == 0)
+        self.switchable = [unit for unit in self.units if not self._always_on[unit]]
+        capacity = np.maximum(np.minimum(problem.capacity, problem.demand), problem.min_output)
+
+        self.power_unit = problem.demand / _SCALED_DEMAND
+        self.price_unit = _typical_price(problem, capacity, self.units)
+        self.money_unit = self.power_unit * self.price_unit
+        self.capacity = (capacity / self.power_unit).tolist()
+        self.marginal = (problem.marginal / self.price_unit).tolist()
+        self.startup = (problem.startup / self.money_unit).tolist()
+        min_output = (problem.min_output / self.power_unit).tolist()
+
+        self.model = model = pyo.ConcreteModel()
+        model.on = pyo.Var(self.units, domain=pyo.Binary)
+        model.output = pyo.Var(self.units, bounds=lambda _, unit: (0, self.capacity[unit]))
+        model.rules = pyo.ConstraintList()
+        model.rules.add(pyo.quicksum(model.output.values()) == _SCALED_DEMAND)
+        for unit in self.units:
+            model.rules.add(model.output[unit] <= self.capacity[unit] * model.on[unit])
+            model.rules.add(model.output[unit] >= min_output[unit] * model.on[unit])
+        self.cost = pyo.quicksum(
+            self.marginal[unit] * model.output[unit] + self.startup[unit] * model.on[unit]
+            for unit in self.units
+        )
+        self._start_twins_in_order()
+        self.solver = Solver(model, **_OPTIONS)
+
+    def _start_twins_in_order(self) -> None:
+        problem, last_of_kind = self.problem, dict[tuple[float, ...], int]()
+        for unit in self.switchable:
+            kind = (
+                problem.capacity[unit],
+                problem.min_output[unit],
+                problem.marginal[unit],
+                problem.startup[unit],
+            )
+            if kind in last_of_kind:
+                self.model.rules.add(self.model.on[unit] <= self.model.on[last_of_kind[kind]])
+            last_of_kind[kind] = unit
+
+    def commitment(self) -> Flags:
+        """That of the latest solution. A unit that is free to start counts as on."""
+        committed: Flags = self._always_on.copy()
+        for unit in self.switchable:
+            committed[unit] = self.model.on[unit].value > 0.5
+        return committed
+
+    def exclude(self, committed: Flags) -> None:
+        """Cut off one commitment."""
+        on = self.model.on
+        changes = [1 - on[unit] if committed[unit] else on[unit] for unit in self.switchable]
+        # With nothing to switch that was the only commitment, and the model becomes infeasible.
+        self.model.rules.add(pyo.quicksum(changes) >= 1 if changes else on[self.units[0]] >= 2)
+
+
+def _typical_price(problem: Problem, capacity: Floats, units: list[int]) -> float:
+    """The gross cost per MWh of filling the demand in merit order."""
+    gross, left = 0.0, problem.demand
+    for unit in units:
+        if left > 0:
+            output = min(left, capacity[unit])
+            gross += abs(problem.marginal[unit]) * output + problem.startup[unit]
+            left -= output
+    fallback = np.abs(problem.marginal).max() + problem.startup.max() / problem.demand
+    return float(gross / problem.demand or fallback or 1.0)

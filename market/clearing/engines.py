@@ -1,0 +1,51 @@
+"""The interface to both one-period engines."""
+
+import math
+
+import numpy as np
+
+from market.clearing.options import Budget
+from market.clearing.search import solve_by_search
+from market.clearing.solution import Solution
+from market.kernels.problem import Problem, dispatch_cost
+
+NODE_BUDGET = 5_000_000
+
+
+def solve(
+    problem: Problem, budget: Budget, cutoff: float = math.inf, break_ties: bool = True
+) -> Solution:
+    """The least-cost dispatch, if it costs less than `cutoff`."""
+    if budget.engine == "milp":
+        return _solve_by_milp(problem, budget, cutoff, break_ties)
+    node_budget = NODE_BUDGET if budget.engine == "auto" else math.inf
+    searched = solve_by_search(problem, budget, cutoff, break_ties, node_budget)
+    if searched.proven or budget.seconds_left == 0:
+        return searched
+    solved = _solve_by_milp(problem, budget, cutoff, break_ties)
+    if solved.proven:
+        return solved
+    better = min(searched, solved, key=lambda solution: _cost(problem, solution))
+    return better._replace(bound=max(searched.bound, solved.bound))
+
+
+def _solve_by_milp(problem: Problem, budget: Budget, cutoff: float, break_ties: bool) -> Solution:
+    from market.clearing.milp import solve_by_milp  # Pyomo is slow to import, and seldom needed
+
+    return solve_by_milp(problem, budget, cutoff, break_ties)
+
+
+def _cost(problem: Problem, solution: Solution) -> float:
+    return math.inf if solution.quantity is None else dispatch_cost(problem, solution.quantity)[0]
+
+
+def with_unserved_demand(problem: Problem, price: float, most: float | None = None) -> Problem:
+    """The problem with one more unit, last, that stands for demand left unserved at `price`."""
+    return Problem(
+        np.append(problem.capacity, problem.demand if most is None else most),
+        np.append(problem.min_output, 0.0),
+        np.append(problem.marginal, price),
+        np.append(problem.startup, 0.0),
+        problem.demand,
+        np.append(problem.listing, len(problem.listing)),
+    )

@@ -1,0 +1,31 @@
+"""What an auction has to buy."""
+
+import math
+from dataclasses import dataclass
+
+from market.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """Inelastic load in MW, one value for each hourly period."""
+
+    load: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        for value in self.load:
+            if not 0 <= value < math.inf:
+                raise InputError(f"demand must be finite and not negative, but is {value}")
+
+    @classmethod
+    def single(cls, load: float) -> "Demand":
+        """The demand of a one-period auction."""
+        return cls((float(load) + 0.0,))
+
+    @property
+    def periods(self) -> int:
+        return len(self.load)
+
+    @property
+    def total(self) -> float:
+        return sum(self.load)

@@ -1,0 +1,49 @@
+"""What the ISO knows of the suppliers apart from their bids."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from market.arrays import read_only
+from market.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A supplier's plant: capacity k and minimum output m, in MW. It holds no costs."""
+
+    name: str
+    capacity: float
+    min_output: float = 0.0
+    firm: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.min_output <= self.capacity < math.inf:
+            raise InputError(
+                f"supplier {self.name!r}: needs 0 <= min_output <= capacity, "
+                f"but min_output is {self.min_output} and capacity is {self.capacity}"
+            )
+
+    @property
+    def owner(self) -> str:
+        """Whose profit the unit is bid for: its firm's, or else its own."""
+        return self.firm or self.name
+
+
+class Fleet:
+    """The units of a market, in listed order, with their limits as arrays."""
+
+    def __init__(self, units: Iterable[Unit]) -> None:
+        self.units = tuple(units)
+        self.names = tuple(unit.name for unit in self.units)
+        if not self.units:
+            raise InputError("a market needs at least one supplier")
+        for name, count in Counter(self.names).items():
+            if count > 1:
+                raise InputError(f"supplier name {name!r} is used {count} times")
+        self.capacity = read_only([unit.capacity for unit in self.units])
+        self.min_output = read_only([unit.min_output for unit in self.units])
+
+    def __len__(self) -> int:
+        return len(self.units)

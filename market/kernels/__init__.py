@@ -1,0 +1,1 @@
+"""The one-period algorithms that numba compiles. Nothing here is public."""

@@ -1,0 +1,44 @@
+"""The decorator that compiles a kernel and caches it on disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _cache_folder() -> str:
+    """A folder named after the source of all kernels.
+
+    numba checks only the file that defines a function, so after an update it would go on
+    running the old code of callees in other files.
+    """
+    package = Path(__file__).parent
+    source = b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))
+    root = Path(numba.config.CACHE_DIR or package / "__pycache__")
+    return str(root / hashlib.sha256(source).hexdigest()[:16])
+
+
+_CACHE_FOLDER = _cache_folder()
+_OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def compiled(function: Function) -> Function:
+    """Compile `function` at its first call."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        return cast(Function, numba.njit(cache=True, _nrt=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only other kernels call, and that allocates no array.
+
+    It then needs neither a Python wrapper nor reference counts, which cost more than its work.
+    """
+    lean = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
+    return cast(Function, lean(function))

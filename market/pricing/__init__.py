@@ -1,0 +1,49 @@
+"""The pricing schemes, one to a file. Equation numbers are those of Andrianesis and Liberopoulos."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from market.errors import InputError
+from market.names import find_class
+from market.pricing.ac import AverageCost
+from market.pricing.gu import GeneralizedUplift
+from market.pricing.marginal import Marginal
+from market.pricing.mzu import MinimumZeroSumUplift
+from market.pricing.pd import PrimalDual
+from market.pricing.scheme import Scheme
+from market.pricing.slr import SemiLagrangian
+
+_PAPER: tuple[type[Scheme], ...] = (
+    GeneralizedUplift,
+    SemiLagrangian,
+    PrimalDual,
+    MinimumZeroSumUplift,
+    AverageCost,
+)
+_OTHERS: tuple[type[Scheme], ...] = (Marginal,)
+
+SCHEMES = {scheme.name: scheme for scheme in (*_PAPER, *_OTHERS)}
+
+SchemeChoice = str | Scheme | Iterable[str | Scheme] | None
+
+
+def choose_schemes(choice: SchemeChoice = None) -> list[Scheme]:
+    """Schemes from instances, names, a comma list or `all`. By default, the paper's five."""
+    if choice is None:
+        return [scheme() for scheme in _PAPER]
+    chosen: list[Scheme] = []
+    for item in [choice] if isinstance(choice, str | Scheme | type) else choice:
+        if isinstance(item, Scheme):
+            chosen.append(item)
+        elif isinstance(item, str):
+            for name in map(str.strip, item.split(",")):
+                names = SCHEMES if name == "all" else [name]
+                chosen += [find_class(each, SCHEMES, Scheme)() for each in names]
+        else:
+            raise InputError(f"{item!r} is neither a scheme's name nor an instance of Scheme")
+    if not chosen:
+        raise InputError("choose at least one scheme")
+    for name, count in Counter(scheme.name for scheme in chosen).items():
+        if count > 1:
+            raise InputError(f"scheme {name!r} is chosen {count} times")
+    return chosen

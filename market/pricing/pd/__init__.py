@@ -1,0 +1,60 @@
+import math
+
+import numpy as np
+
+from market.auction import Auction
+from market.clearing.engines import NODE_BUDGET, solve
+from market.clearing.options import Budget
+from market.kernels.primal_dual import without_losses
+from market.pricing.ac import highest_average_cost
+from market.pricing.pd.candidates import Candidates
+from market.pricing.pd.price_search import search_prices
+from market.pricing.scheme import Promise, Scheme
+from market.schedule import Schedule
+from market.settlement import Settlement
+
+
+class PrimalDual(Scheme):
+    """Primal-dual: the price and dispatch nearest to an equilibrium at which nobody loses.
+
+    Ruiz, Conejo and Gabriel (2012); the global optimum of (26)-(27). Its dispatch may cost more
+    than the least-cost one.
+    """
+
+    name = "pd"
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
+
+    def price(self, auction: Auction) -> Settlement:
+        problem, least_cost = auction.problem, auction.schedule.energy
+        budget = auction.options.start()._replace(gap=0.0)
+        # The least-cost dispatch is feasible at this price, so a higher one cannot do better.
+        top = highest_average_cost(problem, least_cost)
+        candidates = Candidates(problem, least_cost, top)
+        engine, proven = _optimise(candidates, top, budget)
+
+        best = candidates.best
+        quantity, tie_rule_applied = best.quantity, False
+        if proven:
+            preferred = solve(without_losses(problem, best.price), budget)
+            if preferred.proven and preferred.quantity is not None:
+                quantity, tie_rule_applied = preferred.quantity, preferred.tie_rule_applied
+        gap = 0.0 if proven else math.nan
+        return Settlement(
+            Schedule.of_one_period(quantity, engine, proven, gap, tie_rule_applied),
+            np.array([best.price]),
+            np.zeros(len(quantity)),
+            proven=auction.schedule.proven,
+            details={"duality_gap": best.gap if best.gap > best.tolerance else 0.0},
+        )
+
+
+def _optimise(candidates: Candidates, top: float, budget: Budget) -> tuple[str, bool]:
+    """The engine that had the last word, and whether it proved the best candidate."""
+    if budget.engine != "milp":
+        node_budget = NODE_BUDGET if budget.engine == "auto" else math.inf
+        proven = search_prices(candidates, top, budget, node_budget)
+        if proven or budget.seconds_left == 0:
+            return "search", proven
+    from market.pricing.pd.outer_approximation import approximate_outside  # imports Pyomo
+
+    return "milp", approximate_outside(candidates, top, budget)

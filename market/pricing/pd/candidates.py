@@ -1,0 +1,59 @@
+"""The best primal-dual solution found so far, which both engines feed with commitments."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from market.arrays import Flags, Floats
+from market.kernels.commitment import economic_dispatch
+from market.kernels.primal_dual import best_price_for, dual_value, without_losses
+from market.kernels.problem import SAME_COST, Problem, dispatch_cost
+
+
+class Candidate(NamedTuple):
+    gap: float
+    """The objective (26)."""
+    tolerance: float
+    price: float
+    quantity: Floats
+
+
+class Candidates:
+    """Starts from a feasible dispatch, and keeps the least gap, then the lowest price."""
+
+    def __init__(self, problem: Problem, quantity: Floats, price: float) -> None:
+        self.problem = problem
+        self._by_marginal = np.argsort(problem.marginal, kind="stable")
+        self._seen: dict[bytes, Candidate | None] = {}
+        self.best = self._evaluate(price, quantity)
+        self.consider(quantity > 0)
+
+    def consider(self, committed: Flags) -> Candidate | None:
+        """Optimise price and dispatch for one commitment. None if no price suits it."""
+        key = committed.tobytes()
+        if key not in self._seen:
+            self._seen[key] = candidate = self._finish(committed)
+            if candidate and self._beats_best(candidate):
+                self.best = candidate
+        return self._seen[key]
+
+    def _finish(self, committed: Flags) -> Candidate | None:
+        problem = self.problem
+        price = best_price_for(problem, committed, self._by_marginal)
+        if price == math.inf:
+            return None
+        flexible = (problem.startup == 0) & (problem.min_output == 0)
+        feasible, quantity = economic_dispatch(without_losses(problem, price), committed | flexible)
+        return self._evaluate(price, quantity) if feasible else None
+
+    def _evaluate(self, price: float, quantity: Floats) -> Candidate:
+        cost, tolerance = dispatch_cost(self.problem, quantity)
+        gap = cost - dual_value(self.problem, price)
+        tolerance += SAME_COST * (abs(gap) + abs(price) * self.problem.demand)
+        return Candidate(gap, tolerance, price, quantity)
+
+    def _beats_best(self, candidate: Candidate) -> bool:
+        if abs(candidate.gap - self.best.gap) <= self.best.tolerance:
+            return candidate.price < self.best.price
+        return candidate.gap < self.best.gap

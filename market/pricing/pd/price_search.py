@@ -1,0 +1,56 @@
+"""The primal-dual optimum by branching on the price, with the compiled search."""
+
+import heapq
+import math
+
+import numpy as np
+
+from market.clearing.options import Budget
+from market.clearing.search import solve_by_search
+from market.kernels.commitment import list_commitments
+from market.kernels.primal_dual import convex_hull_price, dual_value, without_losses
+from market.kernels.problem import SAME_PRICE, dispatch_cost
+from market.pricing.pd.candidates import Candidates
+
+_LISTING_NODES = 20_000
+
+
+def search_prices(candidates: Candidates, top: float, budget: Budget, node_budget: float) -> bool:
+    """Improve `candidates` over all prices up to `top`. True if the best is then proven.
+
+    Above the convex hull price both the least cost without losses, C, and the dual value D fall,
+    so C(high) - D(low) bounds the objective on an interval. An interval is done when every
+    commitment that passes this bound has been optimised exactly; while too many do, it is split.
+    """
+    problem = candidates.problem
+    intervals = [(-math.inf, convex_hull_price(problem), top, 0)]
+    while intervals:
+        _, low, high, depth = heapq.heappop(intervals)
+        restricted, dual = without_losses(problem, high), dual_value(problem, low)
+        cutoff = _gap_to_beat(candidates, low) + dual
+        cheapest = solve_by_search(restricted, budget, cutoff, False, node_budget)
+        if cheapest.quantity is not None:
+            candidates.consider(cheapest.quantity > 0)
+        if not cheapest.proven or budget.seconds_left == 0:
+            return False
+        if cheapest.quantity is None or high - low <= SAME_PRICE * abs(high):
+            continue
+
+        found = np.zeros((4 + 2 * depth, len(problem.capacity)), dtype=np.bool_)
+        cutoff = _gap_to_beat(candidates, low) + dual
+        count = list_commitments(restricted, cutoff, found, _LISTING_NODES)
+        for committed in found[: max(count, 0)]:
+            candidates.consider(committed)
+        middle = (low + high) / 2
+        if count < 0 and low < middle < high:
+            bound = dispatch_cost(problem, cheapest.quantity)[0] - dual
+            heapq.heappush(intervals, (bound, low, middle, depth + 1))
+            heapq.heappush(intervals, (bound, middle, high, depth + 1))
+    return True
+
+
+def _gap_to_beat(candidates: Candidates, low: float) -> float:
+    """An equal gap is still of interest if it may come at a lower price."""
+    best = candidates.best
+    may_be_lower = low < best.price - SAME_PRICE * abs(best.price)
+    return best.gap + best.tolerance if may_be_lower else best.gap - best.tolerance

@@ -1,0 +1,54 @@
+"""The base class of pricing schemes."""
+
+import inspect
+import math
+from abc import ABC, abstractmethod
+from enum import Flag, auto
+from typing import ClassVar
+
+import numpy as np
+
+from market.auction import Auction
+from market.errors import InputError
+from market.settlement import Settlement
+
+
+class Promise(Flag):
+    """What a scheme guarantees in one period, with costs as bid."""
+
+    NOTHING = 0
+    NO_LOSS = auto()
+    NO_OUTSIDE_MONEY = auto()
+    NO_SIDE_PAYMENTS = auto()
+    NO_SELF_SCHEDULING = auto()
+
+
+class Scheme(ABC):
+    """A pricing rule. Subclass it and write `price`; the docstring's first line describes it."""
+
+    name: ClassVar[str]
+    """As it appears in results. By default, the name of the class."""
+    promises: ClassVar[Promise] = Promise.NOTHING
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
+
+    @classmethod
+    def summary(cls) -> str:
+        return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
+
+    @abstractmethod
+    def price(self, auction: Auction) -> Settlement:
+        """Set prices and side payments for an auction whose demand is positive."""
+
+    def settle(self, auction: Auction) -> Settlement:
+        """Clear and price an auction. Zero demand has no price."""
+        if auction.demand.total == 0:
+            return auction.settle(math.nan)
+        settlement = self.price(auction)
+        if not isinstance(settlement, Settlement):
+            raise InputError(f"scheme {self.name!r} returned {settlement!r}, not a Settlement")
+        if not np.isfinite(settlement.prices.sum() + settlement.side_payments.sum()):
+            raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
+        return settlement
