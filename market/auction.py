@@ -11,7 +11,7 @@ from market.bids import Bid
 from market.clearing.one_period import clear_one_period
 from market.clearing.options import SolverOptions
 from market.demand import Demand
-from market.errors import InputError
+from market.errors import InfeasibleDemandError, InputError, UnsolvedError
 from market.fleet import Fleet
 from market.kernels.problem import Problem
 from market.marginal_prices import MarginalPrices, one_period_marginal_prices
@@ -52,10 +52,24 @@ class Auction:
             np.array(self.listing, dtype=np.int64),
         )
 
-    @cached_property
+    @property
     def schedule(self) -> Schedule:
         """The schedule of least bid cost. Raises InfeasibleDemandError if there is none."""
-        return clear_one_period(self.problem, self.options.start())
+        if isinstance(self._cleared, Exception):
+            raise self._cleared.with_traceback(None)
+        return self._cleared
+
+    @cached_property
+    def _cleared(self) -> Schedule | InfeasibleDemandError | UnsolvedError:
+        try:
+            return clear_one_period(self.problem, self.options.start())
+        except (InfeasibleDemandError, UnsolvedError) as failure:
+            return failure
+
+    @cached_property
+    def least_cost(self) -> float:
+        """The cost of that schedule, as bid."""
+        return float(self.bid_costs().sum())
 
     @cached_property
     def marginal_prices(self) -> MarginalPrices:

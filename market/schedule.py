@@ -34,9 +34,12 @@ class Schedule:
         """In one period, committed means producing."""
         column = quantity[:, None]
         column.flags.writeable = False
-        return cls(column > 0, column, np.zeros(column.shape), engine, proven, gap, tie_rule_applied)
+        return cls(
+            column > 0, column, np.zeros(column.shape), engine, proven, gap, tie_rule_applied
+        )
 
     @property
     def energy(self) -> Floats:
         """Each unit's output over all periods, in MWh."""
-        return self.quantity.sum(axis=1)
+        energy: Floats = self.quantity.sum(axis=1)
+        return energy

@@ -7,17 +7,20 @@ from market.arrays import Flags, Floats
 from market.clearing.highs import Solver
 from market.kernels.problem import SAME_QUANTITY, Problem, merit_order
 
-# The heuristics cost more than they save on models of this size.
 _OPTIONS = {
-    "mip_feasibility_tolerance": 1e-9,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
+    # Not tighter: at 1e-9 HiGHS declares wrong commitments optimal on large fleets.
+    "mip_feasibility_tolerance": 1e-7,
+    # These heuristics cost more than they save on one period.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-_SCALED_DEMAND = 100.0
+_SCALED_MEDIAN_CAPACITY = 100.0
+
+
+def usable_units(problem: Problem) -> Flags:
+    return (problem.capacity > 0) & (problem.min_output <= problem.demand * (1 + SAME_QUANTITY))
 
 
 class CommitmentModel:
@@ -29,13 +32,13 @@ class CommitmentModel:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        usable = (problem.capacity > 0) & (problem.min_output <= problem.demand * (1 + SAME_QUANTITY))
+        usable = usable_units(problem)
         self.units = [int(unit) for unit in merit_order(problem) if usable[unit]]
         self._always_on = usable & (problem.startup == 0) & (problem.min_output == 0)
         self.switchable = [unit for unit in self.units if not self._always_on[unit]]
         capacity = np.maximum(np.minimum(problem.capacity, problem.demand), problem.min_output)
 
-        self.power_unit = problem.demand / _SCALED_DEMAND
+        self.power_unit = float(np.median(capacity[usable])) / _SCALED_MEDIAN_CAPACITY
         self.price_unit = _typical_price(problem, capacity, self.units)
         self.money_unit = self.power_unit * self.price_unit
         self.capacity = (capacity / self.power_unit).tolist()
@@ -47,7 +50,7 @@ class CommitmentModel:
         model.on = pyo.Var(self.units, domain=pyo.Binary)
         model.output = pyo.Var(self.units, bounds=lambda _, unit: (0, self.capacity[unit]))
         model.rules = pyo.ConstraintList()
-        model.rules.add(pyo.quicksum(model.output.values()) == _SCALED_DEMAND)
+        model.rules.add(pyo.quicksum(model.output.values()) == problem.demand / self.power_unit)
         for unit in self.units:
             model.rules.add(model.output[unit] <= self.capacity[unit] * model.on[unit])
             model.rules.add(model.output[unit] >= min_output[unit] * model.on[unit])

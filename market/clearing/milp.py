@@ -5,7 +5,7 @@ import math
 import pyomo.environ as pyo
 
 from market.arrays import Floats
-from market.clearing.commitment_model import CommitmentModel
+from market.clearing.commitment_model import CommitmentModel, usable_units
 from market.clearing.highs import Outcome
 from market.clearing.options import Budget
 from market.clearing.solution import Solution
@@ -15,12 +15,12 @@ from market.kernels.problem import Problem, dispatch_cost, merit_order, wins_tie
 LARGEST_FLEET_FOR_TIES = 100
 
 # In the model's scaled units, and well above HiGHS's own tolerances.
-_COST_SLACK = 1e-6
-_OUTPUT_STEP = 1e-6
+_COST_SLACK = 1e-4
+_OUTPUT_STEP = 1e-4
 
 
 def solve_by_milp(problem: Problem, budget: Budget, cutoff: float, break_ties: bool) -> Solution:
-    if not (problem.capacity[problem.min_output <= problem.demand] > 0).any():
+    if not usable_units(problem).any():
         return Solution(None, "milp", True, math.inf, True)
     run = _Run(problem, budget)
     outcome = run.least_cost()
@@ -30,7 +30,9 @@ def solve_by_milp(problem: Problem, budget: Budget, cutoff: float, break_ties: b
     closed = budget.gap == 0 or run.cost - bound <= run.tolerance
     proven = outcome.finished and closed
     tie_rule_applied = proven and break_ties and run.break_ties()
-    return Solution(run.best if run.cost < cutoff else None, "milp", proven, bound, tie_rule_applied)
+    return Solution(
+        run.best if run.cost < cutoff else None, "milp", proven, bound, tie_rule_applied
+    )
 
 
 class _Run:

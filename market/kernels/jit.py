@@ -1,11 +1,13 @@
 """The decorator that compiles a kernel and caches it on disk."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,3 +44,23 @@ def inner(function: Function) -> Function:
     """
     lean = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
     return cast(Function, lean(function))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the pause, once, when the cache cannot serve a kernel."""
+
+    announced = False
+
+    def on_start(self, compilation: Any) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        if not self.announced and module.startswith(__package__):
+            self.announced = True
+            logging.getLogger("breakeven").warning(
+                "Compiling the market search. This happens once, and takes about 20 seconds."
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

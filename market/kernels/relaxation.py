@@ -64,7 +64,9 @@ def relax(problem: Problem) -> Relaxation:
         if unit.capacity > most:
             # Capacity beyond the demand is of no use, and would only weaken the bound.
             unit.capacity = max(problem.demand, unit.min_output)
-    return Relaxation(units, _sorted_blocks(units, order), np.zeros(1, _FILL), order, problem.demand)
+    return Relaxation(
+        units, _sorted_blocks(units, order), np.zeros(1, _FILL), order, problem.demand
+    )
 
 
 @compiled

@@ -73,13 +73,16 @@ def _dominates(units: Records, better_index: int, worse_index: int) -> bool:
 
 
 @inner
-def _decide(tree: Tree, index: int, state: int) -> None:
-    """Turn a unit on with all that dominate it, or off with all that it dominates, itself too."""
+def _decide(tree: Tree, index: int, state: np.int64) -> None:
+    """Turn a unit on with all that dominate it, or off with all that it dominates, itself too.
+
+    `state` is no Python literal, for which numba would compile this function once more.
+    """
     for slot in range(tree.position[0].free_count - 1, -1, -1):
         other = tree.pool[slot]
         better, worse = (other, index) if state == ON else (index, other)
         if _dominates(tree.lp.units, better, worse):
-            _fix_slot(tree, slot, state)
+            _fix_slot(tree, slot, int(state))
 
 
 @inner

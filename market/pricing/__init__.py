@@ -1,4 +1,4 @@
-"""The pricing schemes, one to a file. Equation numbers are those of Andrianesis and Liberopoulos."""
+"""The pricing schemes, one to a file. Equation numbers are from Andrianesis and Liberopoulos."""
 
 from collections import Counter
 from collections.abc import Iterable

@@ -7,7 +7,7 @@ from market.settlement import Settlement
 
 
 class GeneralizedUplift(Scheme):
-    """Generalized uplift: zero-sum charges on output and start-up make the schedule everyone's best.
+    """Generalized uplift: zero-sum charges on output and start-up leave nobody a better choice.
 
     Motto and Galiana (2002); (8)-(14). An idle unit gets the smallest Δb that keeps it idle.
     """

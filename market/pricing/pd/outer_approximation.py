@@ -12,8 +12,8 @@ from market.kernels.primal_dual import convex_hull_price, dual_value
 from market.pricing.pd.candidates import Candidate, Candidates
 
 # In the model's scaled units, and well above HiGHS's own tolerances.
-_GAP_SLACK = 1e-6
-_PRICE_STEP = 1e-7
+_GAP_SLACK = 1e-4
+_PRICE_STEP = 1e-6
 
 
 def approximate_outside(candidates: Candidates, top: float, budget: Budget) -> bool:
@@ -69,7 +69,7 @@ class _Master:
 
     def add_tangents(self, candidate: Candidate) -> None:
         for unit in self.milp.switchable:
-            if 0 < (output := candidate.quantity[unit] / self.milp.power_unit):
+            if (output := candidate.quantity[unit] / self.milp.power_unit) > 0:
                 self._add_tangent_if_new(unit, float(output))
 
     def add_tangents_at_solution(self) -> None:

@@ -1,0 +1,26 @@
+"""The agent that runs the auction."""
+
+from collections.abc import Sequence
+
+import mesa
+
+from market import Auction, Bid, Demand, Scheme, Settlement
+from market.clearing_house import ClearingHouse
+
+
+class ISOAgent(mesa.Agent):  # type: ignore[misc]
+    """The independent system operator. It sees bids, and never true costs."""
+
+    def __init__(
+        self, model: mesa.Model, house: ClearingHouse, scheme: Scheme, shuffle: bool
+    ) -> None:
+        super().__init__(model)
+        self.house, self.scheme, self.shuffle = house, scheme, shuffle
+
+    def collect(self, bids: Sequence[Bid], demand: Demand) -> Auction:
+        """Open the auction. A shuffled list lets identical suppliers win ties in turn."""
+        listing = tuple(self.rng.permutation(len(bids)).tolist()) if self.shuffle else None
+        return self.house.auction(tuple(bids), demand, listing)
+
+    def settle(self, auction: Auction) -> Settlement:
+        return self.scheme.settle(auction)

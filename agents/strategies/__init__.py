@@ -1,0 +1,31 @@
+"""The bidding strategies, one family to a file."""
+
+import inspect
+
+from pydantic import ValidationError
+
+from agents.strategies.rules import Fixed, Markup, Truthful
+from agents.strategies.strategy import Strategy
+from market import InputError
+from market.names import find_class, unknown_name
+
+_BUILT_IN: tuple[type[Strategy], ...] = (Truthful, Markup, Fixed)
+
+STRATEGIES = {strategy.name: strategy for strategy in _BUILT_IN}
+
+
+def make_strategy(name: str, /, **parameters: object) -> Strategy:
+    """A built-in strategy by its name, or a user's own as `module:Class`."""
+    strategy = find_class(name, STRATEGIES, Strategy)
+    signature = inspect.signature(strategy)
+    try:
+        signature.bind(**parameters)
+    except TypeError as error:
+        for key in parameters.keys() - signature.parameters.keys():
+            raise unknown_name(f"{name} parameter", key, signature.parameters) from None
+        raise InputError(f"strategy {name!r}: {error}") from None
+    try:
+        return strategy(**parameters)
+    except ValidationError as error:
+        faults = (f"{f['loc'][0]} = {f['input']!r}: {f['msg']}" for f in error.errors())
+        raise InputError(f"strategy {name!r}: {'; '.join(faults)}") from None

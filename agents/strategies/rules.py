@@ -1,0 +1,66 @@
+"""Strategies that bid the same in every round."""
+
+from pydantic import NonNegativeFloat
+from pydantic.dataclasses import dataclass
+
+from agents.strategies.strategy import PARAMETERS, Notice, Strategy
+from market import Bid
+
+
+class Truthful(Strategy):
+    """Bids its true costs, as Andrianesis and Liberopoulos assume."""
+
+    name = "truthful"
+
+    def bid(self, notice: Notice) -> Bid:
+        return Bid(self.bidder.cost.marginal, self.bidder.cost.startup)
+
+
+@dataclass(config=PARAMETERS)
+class Markup(Strategy):
+    """Bids its costs times a factor, plus an amount; by default, 10% on the marginal cost.
+
+    Cost-plus pricing, after Hall and Hitch (1939). A factor above 1 raises a negative cost too,
+    by that share of its size.
+    """
+
+    name = "markup"
+
+    marginal_factor: NonNegativeFloat | None = None
+    startup_factor: NonNegativeFloat | None = None
+    marginal_amount: float | None = None
+    startup_amount: float | None = None
+
+    def __post_init__(self) -> None:
+        if all(value is None for value in vars(self).values()):
+            self.marginal_factor = 1.1
+
+    def bid(self, notice: Notice) -> Bid:
+        cost = self.bidder.cost
+        return Bid(
+            _marked_up(cost.marginal, self.marginal_factor, self.marginal_amount),
+            _marked_up(cost.startup, self.startup_factor, self.startup_amount),
+        )
+
+
+def _marked_up(cost: float, factor: float | None, amount: float | None) -> float:
+    if factor is not None:
+        cost *= factor if cost >= 0 else 2 - factor
+    return cost + (amount or 0.0)
+
+
+@dataclass(config=PARAMETERS)
+class Fixed(Strategy):
+    """Bids the numbers it is given, and its true cost for one that it is not."""
+
+    name = "fixed"
+
+    marginal_bid: float | None = None
+    startup_bid: NonNegativeFloat | None = None
+
+    def bid(self, notice: Notice) -> Bid:
+        cost = self.bidder.cost
+        return Bid(
+            cost.marginal if self.marginal_bid is None else self.marginal_bid,
+            cost.startup if self.startup_bid is None else self.startup_bid,
+        )

@@ -1,0 +1,84 @@
+"""The base class of bidding strategies, and what a strategy is told."""
+
+import copy
+import inspect
+from abc import ABC, abstractmethod
+from random import Random
+from typing import ClassVar, NamedTuple, Self
+
+from pydantic import ConfigDict
+
+from market import Bid, BidCaps, Cost, Unit
+
+PARAMETERS = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Bidder(NamedTuple):
+    """What a supplier knows of itself."""
+
+    unit: Unit
+    cost: Cost
+    caps: BidCaps
+    random: Random
+    """Its own seeded generator. Draw from no other, or runs will not repeat."""
+
+
+class Notice(NamedTuple):
+    """The ISO's call for bids."""
+
+    round: int
+    demand: float
+
+
+class Feedback(NamedTuple):
+    """What a supplier sees after an auction that had a price."""
+
+    demand: float
+    price: float
+    bid: Bid
+    quantity: float
+    profit: float
+    """Its own, or the joint profit of its firm if it has one."""
+
+
+class Strategy(ABC):
+    """A way to bid. Subclass it and write `bid`; the docstring's first line describes it.
+
+    Each supplier gets its own deep copy for each run, so a strategy may keep state on `self`.
+    """
+
+    name: ClassVar[str]
+    """As it appears in results. By default, the name of the class."""
+    bidder: Bidder
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
+
+    @classmethod
+    def summary(cls) -> str:
+        return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
+
+    @property
+    def label(self) -> str:
+        """The name with the parameters that are set, for the record of a run."""
+        keys = inspect.signature(type(self)).parameters
+        values = [(key, getattr(self, key, None)) for key in keys]
+        return ",".join([self.name, *(f"{k}={v}" for k, v in values if v is not None)])
+
+    def for_bidder(self, bidder: Bidder) -> Self:
+        """A fresh copy that bids for this supplier."""
+        strategy = copy.deepcopy(self)
+        strategy.bidder = bidder
+        strategy.start()
+        return strategy
+
+    def start(self) -> None:  # noqa: B027 (optional)
+        """Set up before the first round. `self.bidder` is known from here on."""
+
+    @abstractmethod
+    def bid(self, notice: Notice) -> Bid:
+        """This round's bid. One outside the caps is moved to the nearest that is allowed."""
+
+    def learn(self, feedback: Feedback) -> None:  # noqa: B027 (optional)
+        """Take note of how the last bid fared."""

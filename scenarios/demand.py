@@ -1,0 +1,67 @@
+"""How demand moves from round to round."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from market import Demand
+from scenarios.schema import Amount, Section
+
+_FORMS = {
+    None: ({"constant"}, {"profile"}),
+    "uniform": ({"low", "high"},),
+    "normal": ({"mean", "std"},),
+}
+
+
+class DemandProcess(Section):
+    """Constant, a profile, or drawn from a distribution. A bare number or list also serves."""
+
+    constant: Amount | None = Field(None, description="The same demand in every round, in MW")
+    profile: list[Amount] | None = Field(
+        None, min_length=1, description="One demand for each round, repeated when it runs out"
+    )
+    distribution: Literal["uniform", "normal"] | None = Field(
+        None, description="Drawn anew each round from the run's seed"
+    )
+    low: Amount | None = Field(None, description="Of a uniform distribution")
+    high: Amount | None = Field(None, description="Of a uniform distribution")
+    mean: Amount | None = Field(None, description="Of a normal distribution")
+    std: Amount | None = Field(None, description="Of a normal one; a negative draw counts as zero")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_shorthand(cls, value: Any) -> Any:
+        if isinstance(value, dict | cls):
+            return value
+        return {"profile": value} if isinstance(value, list) else {"constant": value}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        given = self.model_dump(exclude_none=True).keys() - {"distribution"}
+        if given not in _FORMS[self.distribution]:
+            raise ValueError(
+                "give a number, a profile, distribution 'uniform' with low and high, "
+                "or distribution 'normal' with mean and std"
+            )
+        if self.low is not None and self.high is not None and self.low > self.high:
+            raise ValueError(f"low {self.low:.12g} is above high {self.high:.12g}")
+        return self
+
+    @property
+    def is_constant(self) -> bool:
+        return self.constant is not None
+
+    def draws(self, rng: np.random.Generator) -> Iterator[Demand]:
+        """The demand of each round, without end."""
+        return map(Demand.single, self._levels(rng))
+
+    def _levels(self, rng: np.random.Generator) -> Iterator[float]:
+        while self.low is not None and self.high is not None:
+            yield rng.uniform(self.low, self.high)
+        while self.mean is not None and self.std is not None:
+            yield max(0.0, rng.normal(self.mean, self.std))
+        yield from itertools.cycle(self.profile or [self.constant or 0.0])

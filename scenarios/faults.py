@@ -1,0 +1,64 @@
+"""Turns pydantic's errors into messages that name the supplier, the field and the value."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from market import InputError
+from scenarios.schema import Section
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_MOST_SHOWN = 50
+
+
+def validated(
+    model: type[Model], data: Mapping[str, Any], source: str, strict: bool = False
+) -> Model:
+    try:
+        return model.model_validate(data, strict=strict)
+    except ValidationError as error:
+        raise refusal(source, [describe(fault, data) for fault in error.errors()]) from None
+
+
+def refusal(source: str, faults: Iterable[str]) -> InputError:
+    """One error that lists all the faults of one file."""
+    lines = list(faults)
+    if len(lines) == 1:
+        return InputError(f"{source}: {lines[0]}")
+    shown = lines[:_MOST_SHOWN]
+    if len(lines) > _MOST_SHOWN:
+        shown.append(f"and {len(lines) - _MOST_SHOWN} more")
+    return InputError("\n  ".join([f"{source} has {len(lines)} faults:", *shown]))
+
+
+def describe(fault: ErrorDetails, data: Mapping[str, Any]) -> str:
+    place = list(fault["loc"])
+    parts = []
+    if len(place) >= 2 and place[0] == "suppliers" and isinstance(place[1], int):
+        entry = data["suppliers"][place[1]]
+        name = entry.get("name") if isinstance(entry, dict) else None
+        parts.append(f"supplier {name!r}" if name else f"supplier number {place[1] + 1}")
+        place = place[2:]
+    field = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in place)[1:]
+    return ": ".join([*parts, _complaint(field.removesuffix(".constant"), fault)])
+
+
+def _complaint(field: str, fault: ErrorDetails) -> str:
+    if fault["type"] == "missing":
+        return f"{field} is missing"
+    if fault["type"] == "extra_forbidden":
+        known = {key for section in Section.__subclasses__() for key in section.model_fields}
+        key = str(fault["loc"][-1])
+        nearest = difflib.get_close_matches(key, sorted(known - {key}), n=1)
+        return f"unknown key {field!r}" + (f". Did you mean {nearest[0]!r}?" if nearest else "")
+    message = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if isinstance(fault["input"], float) and fault["input"] != fault["input"]:
+        message = "should be a finite number"
+    if isinstance(fault["input"], dict) or not field:
+        return f"{field}: {message}" if field else message
+    return f"{field} = {reprlib.repr(fault['input'])}: {message}"

@@ -1,0 +1,43 @@
+"""The command line."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sim.cli.commands import app
+
+BAD_INPUT, UNSOLVED = 2, 3
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and turn the failures that a user can mend into a message."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A user's `module:Class` is most likely here. It goes last, so that it shadows nothing.
+    sys.path.append(str(Path.cwd()))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _once_each()
+            app(arguments)
+    except Exception as error:
+        from market import InputError, UnsolvedError
+
+        if not isinstance(error, InputError | UnsolvedError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else UNSOLVED)
+
+
+def _once_each() -> Any:
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            print(f"Note: {message}", file=sys.stderr)
+
+    return show

@@ -1,0 +1,56 @@
+"""The small notations of the command line."""
+
+import tomllib
+from decimal import Decimal, InvalidOperation
+from typing import cast
+
+from agents import Strategy, make_strategy
+from market import InputError, SolverOptions
+from market.clearing.options import Engine
+
+MOST_SWEEP_POINTS = 1_000_000
+
+
+def parse_demands(text: str) -> list[float]:
+    """A comma list of numbers and of ranges `first:last:step`, ends included."""
+    demands: list[float] = []
+    for part in text.split(","):
+        first, last, step = _parse_range(part)
+        if len(demands) + (last - first) / step >= MOST_SWEEP_POINTS:
+            raise InputError(f"demand {text!r} has more than {MOST_SWEEP_POINTS:,} points")
+        # Decimals, so that 0.1:0.3:0.1 ends on 0.3 exactly.
+        demands += [float(first + index * step) for index in range(int((last - first) / step) + 1)]
+    return demands
+
+
+def _parse_range(part: str) -> tuple[Decimal, Decimal, Decimal]:
+    try:
+        numbers = [Decimal(number) for number in part.split(":")]
+    except InvalidOperation:
+        numbers = []
+    if len(numbers) not in (1, 3) or not all(
+        n.is_finite() and abs(n.adjusted()) < 99 for n in numbers
+    ):
+        raise InputError(f"demand {part!r} is neither a number nor a range such as 0.5:161:0.5")
+    first, last, step = numbers if len(numbers) == 3 else (numbers[0], numbers[0], Decimal(1))
+    if step <= 0 or last < first:
+        raise InputError(f"demand range {part!r} must run upwards, by a positive step")
+    return first, last, step
+
+
+def parse_strategy(text: str | None) -> Strategy | None:
+    """A name, then any parameters as `key=value`, separated by commas."""
+    if text is None:
+        return None
+    name, _, parameters = text.partition(",")
+    try:
+        values = tomllib.loads(f"values = {{{parameters}}}")["values"]
+    except tomllib.TOMLDecodeError:
+        raise InputError(
+            f"strategy {text!r}: write parameters as in markup,marginal_factor=1.2"
+        ) from None
+    return make_strategy(name.strip(), **values)
+
+
+def parse_solver(engine: str, gap: float | None, time_limit: float | None) -> SolverOptions:
+    return SolverOptions(cast(Engine, engine), gap, time_limit)

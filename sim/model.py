@@ -1,0 +1,135 @@
+"""The Mesa model: a market that runs round by round under one pricing scheme."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+
+import mesa
+import numpy as np
+
+from agents import Feedback, ISOAgent, Notice, SupplierAgent
+from agents.strategies.strategy import Bidder
+from market import (
+    Auction,
+    InfeasibleDemandError,
+    InputError,
+    Scheme,
+    UnsolvedError,
+    choose_schemes,
+)
+from market.bids import truthful_bids
+from market.checks import Check
+from market.clearing_house import ClearingHouse
+from market.settlement import Statement
+from scenarios import load_scenario
+from scenarios.loading import ScenarioSource
+from sim.bidding import Strategies, assign_strategies
+from sim.results import Results
+from sim.rounds import Round, average_price
+from sim.tables import tabulate
+
+
+class MarketModel(mesa.Model):  # type: ignore[misc]
+    """Supplier agents bid to an ISO agent. Each `step()` is one round.
+
+    Models with the same seed face the same demands and break ties alike, whatever their scheme.
+    Those that share a `house` also share the work of clearing equal bids.
+    """
+
+    def __init__(
+        self,
+        market: ScenarioSource = "scarf",  # Mesa reserves the name `scenario`
+        scheme: str | Scheme = "mzu",
+        *,
+        strategy: Strategies = None,
+        seed: int = 0,
+        shuffle: bool = True,
+        house: ClearingHouse | None = None,
+    ) -> None:
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
+        super().__init__(rng=int(seed))
+        self.market = market = load_scenario(market)
+        if market.demand is None:
+            raise InputError(f"{market.name} sets no demand: give one with --demand, or demand=")
+        schemes = choose_schemes(scheme)
+        if len(schemes) > 1:
+            raise InputError("a model runs one scheme; `simulate` compares several")
+
+        demand_seed, supplier_seed = np.random.SeedSequence(int(seed)).spawn(2)
+        self._demands = market.demand.draws(np.random.default_rng(demand_seed))
+        self.iso = ISOAgent(self, house or ClearingHouse(market.fleet), schemes[0], shuffle)
+        self.suppliers = [
+            SupplierAgent(self, Bidder(unit, cost, market.caps, Random(own_seed)), own_strategy)
+            for unit, cost, own_strategy, own_seed in zip(
+                market.fleet.units,
+                market.costs,
+                assign_strategies(market, strategy),
+                supplier_seed.generate_state(len(market.fleet), np.uint64).tolist(),
+                strict=True,
+            )
+        ]
+        # Mesa 3.3 numbers agents in a class-level dict, which would keep every model alive.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        self._truthful_bids = truthful_bids(market.costs)
+        self.round = 0
+        self.history: list[Round] = []
+        self.failure: InfeasibleDemandError | UnsolvedError | None = None
+        """Why the latest round did not clear, if it did not."""
+
+    def step(self) -> None:
+        self.round += 1
+        demand = next(self._demands)
+        notice = Notice(self.round, demand.total)
+        auction = self.iso.collect([supplier.bid(notice) for supplier in self.suppliers], demand)
+        try:
+            settlement = self.iso.settle(auction)
+        except (InfeasibleDemandError, UnsolvedError) as failure:
+            self._record_failure(auction, failure)
+            return
+        statements = settlement.statements()
+        checks = list(map(SupplierAgent.check, self.suppliers, statements))
+        self._let_suppliers_learn(auction, statements, checks)
+        self.failure = None
+        self.history.append(
+            Round.settled(self.round, auction, settlement, checks, self._least_true_cost(auction))
+        )
+
+    def results(self) -> Results:
+        """The tables of the rounds so far."""
+        if not self.history:
+            raise InputError("there are no results before the first step")
+        tables = tabulate(self.iso.scheme.name, self.market.fleet.names, self.history)
+        return Results("simulate", tables, {"scenario": self.market.model_dump(mode="json")})
+
+    def _let_suppliers_learn(
+        self, auction: Auction, statements: Sequence[Statement], checks: Sequence[Check]
+    ) -> None:
+        demand = auction.demand.total
+        if demand == 0:
+            return
+        price = average_price(statements[0].prices, auction.demand)
+        owners = self.market.fleet.owners
+        profits = dict.fromkeys(owners, 0.0)
+        for owner, check in zip(owners, checks, strict=True):
+            profits[owner] += check.profit
+        for supplier, owner, bid, statement in zip(
+            self.suppliers, owners, auction.bids, statements, strict=True
+        ):
+            supplier.learn(Feedback(demand, price, bid, sum(statement.quantity), profits[owner]))
+
+    def _least_true_cost(self, auction: Auction) -> float:
+        """The yardstick of efficiency. It is worked out beside the market, which never sees it."""
+        if auction.bids != self._truthful_bids:
+            auction = self.iso.house.auction(self._truthful_bids, auction.demand, None)
+        try:
+            return auction.least_cost
+        except UnsolvedError:
+            return math.nan
+
+    def _record_failure(
+        self, auction: Auction, failure: InfeasibleDemandError | UnsolvedError
+    ) -> None:
+        self.failure = failure
+        status = "infeasible" if isinstance(failure, InfeasibleDemandError) else "unsolved"
+        self.history.append(Round.failed(self.round, auction, status))

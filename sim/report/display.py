@@ -1,0 +1,80 @@
+"""How columns are headed and numbers are rounded, in the terminal and in a page alike."""
+
+import math
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+MISSING = "-"
+
+_HEADINGS = {
+    "demand": "Demand MW",
+    "price": "Price $/MWh",
+    "highest_price": "Top price $/MWh",
+    "reserve_price": "Reserve price $/MW",
+    "total_cost": "True cost $",
+    "consumer_payment": "Buyers pay $",
+    "external_uplift": "Outside uplift $",
+    "total_profit": "Profit $",
+    "lost_opportunity": "Lost opport. $",
+    "efficiency_loss": "Extra cost",
+    "revenue_adequate": "No losses",
+    "rounds_with_loss": "Rounds with a loss",
+    "rounds_self_scheduling": "Would self- schedule",
+    "marginal_bid": "Bid b $/MWh",
+    "startup_bid": "Bid f $",
+    "committed": "On",
+    "quantity": "Output MWh",
+    "side_payment": "Side payment $",
+    "profit": "Profit $",
+    "would_self_schedule": "Would self- schedule",
+}
+_SHARES = {"efficiency_loss": 3, "rounds_with_loss": 1, "rounds_self_scheduling": 1}
+
+
+class View(NamedTuple):
+    """A table that is meant to be read."""
+
+    title: str
+    table: pd.DataFrame
+    note: str = ""
+    is_prose: bool = False
+    """Its cells are sentences, which a terminal shows better as paragraphs."""
+
+
+def heading(column: str) -> str:
+    return _HEADINGS.get(column) or column[:1].upper() + column[1:].replace("_", " ")
+
+
+def is_numeric(column: "pd.Series[Any]") -> bool:
+    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+
+
+def cells(column: "pd.Series[Any]") -> list[str]:
+    """A column as text, its numbers rounded alike."""
+    if pd.api.types.is_bool_dtype(column):
+        return [MISSING if pd.isna(value) else "yes" if value else "no" for value in column]
+    if not pd.api.types.is_float_dtype(column):
+        return [MISSING if pd.isna(value) else str(value) for value in column]
+    if column.name in _SHARES:
+        return [_rounded(100 * value, _SHARES[str(column.name)], "%") for value in column]
+    sizes = column.abs()
+    typical = sizes[(sizes > 0) & (sizes < math.inf)].median()
+    decimals = _decimals(typical, is_money=heading(str(column.name)).endswith("$"))
+    return [_rounded(value, decimals) for value in column]
+
+
+def _decimals(typical: float, is_money: bool) -> int:
+    if typical >= 100_000:
+        return 0
+    if typical < 0.1 or (typical < 1 and not is_money):
+        return min(8, 3 - math.floor(math.log10(typical)))
+    return 2 if is_money or typical >= 1000 else 3
+
+
+def _rounded(value: float, decimals: int, unit: str = "") -> str:
+    if math.isnan(value):
+        return MISSING
+    if value != 0 and round(value, decimals) == 0:
+        return f"{value:.0e}{unit}"
+    return f"{value + 0.0:,.{decimals}f}{unit}"

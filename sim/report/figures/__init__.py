@@ -1,0 +1,53 @@
+"""The figures of each command."""
+
+from collections.abc import Iterator
+
+from sim.report.figures import auction, history, prices
+from sim.report.style import Plot
+from sim.results import Results
+
+
+def plots_of(results: Results) -> Iterator[Plot]:
+    if results.command == "paper":
+        return _paper(results)
+    if results.markets["price"].isna().all():
+        return iter(())
+    return {"clear": _clear, "sweep": _sweep, "simulate": _simulate}[results.command](results)
+
+
+def _clear(results: Results) -> Iterator[Plot]:
+    yield Plot("schemes", "The same bids under each scheme", auction.scheme_bars(results.markets))
+    yield Plot(
+        "profits",
+        "Profit of the suppliers with most at stake; losses are red",
+        auction.supplier_profits(results.suppliers),
+    )
+
+
+def _sweep(results: Results) -> Iterator[Plot]:
+    markets = results.markets
+    yield Plot("prices", "Price against demand", prices.price_curves(markets))
+    wasteful = markets[markets.groupby("scheme")["efficiency_loss"].transform("max") > 0]
+    if len(wasteful):
+        caption = "Cost of the dispatch above the least, for the schemes that depart from it"
+        yield Plot("efficiency", caption, prices.cost_increase(wasteful))
+
+
+def _simulate(results: Results) -> Iterator[Plot]:
+    yield Plot("prices", "Price and profit over time", history.prices_and_profits(results.markets))
+    yield Plot("bids", "Bids over time", history.bids(results.suppliers))
+
+
+def _paper(results: Results) -> Iterator[Plot]:
+    for number, (caption, draw) in enumerate(
+        [
+            ("Prices in Scarf's market, at demand steps of 0.5", prices.price_curves),
+            ("Cost of PD's dispatch above the least cost", prices.cost_increase),
+            ("Prices from demand 70 to 90, at steps of 0.05", prices.price_curves),
+            ("Prices in the two-unit market, at steps of 0.01", prices.price_curves),
+        ],
+        start=1,
+    ):
+        yield Plot(
+            f"figure{number}", f"Figure {number}. {caption}", draw(results[f"figure{number}"])
+        )

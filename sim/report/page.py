@@ -1,0 +1,68 @@
+"""The report as one self-contained HTML page."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from sim.report.display import View, cells, heading, is_numeric
+from sim.report.style import colour
+from sim.report.views import overview
+from sim.results import Results
+from sim.versions import version_of
+
+_MOST_ROWS = 1000
+
+_MEANINGS = {
+    "total_cost": "What the dispatch really costs, whatever was bid.",
+    "consumer_payment": "All that suppliers receive, outside uplift included.",
+    "external_uplift": "Side payments that the price does not fund.",
+    "total_profit": "Payments less true costs, over all suppliers.",
+    "lost_opportunity": "What suppliers could gain by choosing their own output at the price.",
+    "efficiency_loss": "The efficiency loss: true cost above the least possible.",
+    "revenue_adequate": "Whether every supplier at least breaks even.",
+    "rounds_with_loss": "The share of rounds in which some supplier loses money.",
+    "rounds_self_scheduling": "The share of rounds in which some supplier would earn more by "
+    "choosing its own output at the price.",
+}
+
+
+def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
+    """`images` holds each figure's caption and PNG."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
+    )
+    scenario, views = results.settings.get("scenario", {}), overview(results)
+    shown = {column for view in views for column in view.table.columns}
+    return environment.get_template("report.html").render(
+        title=f"Breakeven: {results.command} {scenario.get('name', '')}".strip(),
+        description=scenario.get("description"),
+        views=[_as_text(view) for view in views],
+        images=[(caption, base64.b64encode(png).decode()) for caption, png in images],
+        schemes=results.settings.get("schemes", {}),
+        terms={_heading(key): meaning for key, meaning in _MEANINGS.items() if key in shown},
+        colour=colour,
+        version=version_of("breakeven"),
+    )
+
+
+def _heading(column: str) -> str:
+    return heading(column).replace("- ", "-")
+
+
+def _as_text(view: View) -> dict[str, Any]:
+    table, note = view.table.head(_MOST_ROWS), view.note
+    if len(table) < len(view.table):
+        note = f"The first {len(table):,} of {len(view.table):,} rows. {note}"
+    columns = [
+        {
+            "name": name,
+            "heading": _heading(str(name)),
+            "numeric": is_numeric(column),
+            "cells": cells(column),
+        }
+        for name, column in table.items()
+    ]
+    return {"title": view.title, "note": note, "columns": columns, "length": len(table)}

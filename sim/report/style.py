@@ -1,0 +1,101 @@
+"""What all figures have in common."""
+
+import zlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+PRICE = r"Price (\$/MWh)"
+DEMAND = "Demand (MW)"
+
+# From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
+_COLOURS = {
+    "gu": "#E69F00",
+    "slr": "#D55E00",
+    "pd": "#009E73",
+    "mzu": "#0072B2",
+    "ac": "#CC79A7",
+    "marginal": "#222222",
+}
+_SPARE_COLOURS = ("#555555", "#AA4499", "#117733", "#997700")
+_DASHES = ("", (5, 1.5), (1.2, 1.2), (4, 1.2, 1.2, 1.2), (2.5, 2.5))
+
+
+class Plot(NamedTuple):
+    name: str
+    """The stem of its file."""
+    caption: str
+    figure: Figure
+
+
+def literal(text: str) -> str:
+    """A user's text, safe from matplotlib's reading of `$...$` as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def colour(scheme: str) -> str:
+    return _COLOURS.get(scheme, _SPARE_COLOURS[zlib.crc32(scheme.encode()) % len(_SPARE_COLOURS)])
+
+
+def palette(schemes: Iterable[str]) -> dict[str, str]:
+    return {scheme: colour(scheme) for scheme in schemes}
+
+
+def canvas(
+    rows: int = 1, columns: int = 1, height: float = 4.2, **sharing: Any
+) -> tuple[Figure, Any]:
+    """A figure and a flat list of its axes. It avoids pyplot, whose state all threads share."""
+    figure = Figure(figsize=(9, height), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
+    for ax in axes:
+        ax.grid(color="#E4E4E4", linewidth=0.8)
+        ax.set_axisbelow(True)
+    sns.despine(figure)
+    return figure, axes
+
+
+def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str) -> None:
+    """A line for each scheme, broken where a value is missing. Dashes tell apart equal lines."""
+    for place, (scheme, rows) in enumerate(table.groupby("scheme", sort=False)):
+        ordered, dashes = rows.sort_values(x), _DASHES[place % len(_DASHES)]
+        # seaborn's lineplot would join the points on either side of a missing one.
+        ax.plot(
+            ordered[x],
+            ordered[y],
+            label=literal(str(scheme)),
+            color=colour(str(scheme)),
+            linestyle=(0, dashes) if dashes else "-",
+            linewidth=1.5,
+            marker="o" if len(ordered) <= 40 else None,
+            markersize=4,
+        )
+
+
+def legend_above(figure: Figure, ax: Axes) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False)
+
+
+def bulk_range(values: "pd.Series[float]") -> tuple[float, float] | None:
+    """The range that holds most values, if spikes would flatten them on an axis that showed all."""
+    finite = values.dropna().to_numpy()
+    if len(finite) == 0:
+        return None
+    lowest, (first, third) = finite.min(), np.quantile(finite, [0.25, 0.75])
+    top = third + max(3 * (third - first), 0.05 * abs(third))
+    if top <= lowest or finite.max() - lowest < 3 * (top - lowest):
+        return None
+    return float(lowest - 0.05 * (top - lowest)), float(top)
+
+
+def show_spikes(ax: Axes, values: "pd.Series[float]") -> None:
+    """Put the value axis on a log scale, if the values are positive and span a wide range."""
+    if values.min() > 0 and values.max() > 20 * values.min():
+        ax.set_yscale("log")
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))

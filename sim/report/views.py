@@ -1,0 +1,113 @@
+"""The tables that answer each command's question at a glance."""
+
+
+from sim.report.display import View
+from sim.results import Results
+
+_READABLE = {
+    "markets": [
+        *("scheme", "round", "demand", "status", "price", "total_cost", "consumer_payment"),
+        *("external_uplift", "total_profit", "lost_opportunity", "efficiency_loss"),
+        "revenue_adequate",
+    ],
+    "suppliers": [
+        *("scheme", "round", "supplier", "marginal_bid", "startup_bid", "quantity"),
+        *("side_payment", "profit", "lost_opportunity", "would_self_schedule"),
+    ],
+}
+_STATUS_NOTES = {
+    "feasible": "stopped at the gap or time limit, and are not proven optimal",
+    "infeasible": "have a demand that cannot be met, and so no price",
+    "unsolved": "found no schedule within the time limit, and so have no price",
+}
+
+
+def overview(results: Results) -> list[View]:
+    match results.command:
+        case "clear":
+            return [_comparison(results)]
+        case "sweep":
+            return [scorecard(results), _prices_by_demand(results)]
+        case "paper":
+            return [View("The paper's claims, recomputed", results.remarks, is_prose=True)]
+        case _:
+            return [scorecard(results)]
+
+
+def table_view(results: Results, name: str) -> View:
+    """One table with its main columns."""
+    table = results[name]
+    columns = _READABLE.get(name, list(table.columns))
+    note = "CSV and JSON output have more columns." if len(columns) < len(table.columns) else ""
+    shown = table[columns].dropna(axis="columns", how="all")
+    if "round" in shown and shown["round"].nunique() == 1:
+        shown = shown.drop(columns="round")
+    return View(name.capitalize(), shown, note, is_prose=name == "remarks")
+
+
+def scenario_name(results: Results) -> str:
+    return str(results.settings["scenario"]["name"])
+
+
+def scorecard(results: Results) -> View:
+    markets = results.markets
+    cleared = markets.assign(
+        has_loss=(markets["suppliers_with_loss"] > 0).astype(float),
+        has_self_scheduler=(markets["suppliers_self_scheduling"] > 0).astype(float),
+    )
+    table = cleared.groupby("scheme", sort=False, as_index=False).agg(
+        price=("price", "mean"),
+        highest_price=("price", "max"),
+        consumer_payment=("consumer_payment", "mean"),
+        external_uplift=("external_uplift", "mean"),
+        total_profit=("total_profit", "mean"),
+        efficiency_loss=("efficiency_loss", "mean"),
+        rounds_with_loss=("has_loss", "mean"),
+        rounds_self_scheduling=("has_self_scheduler", "mean"),
+    )
+    count, low, high = markets["round"].nunique(), markets["demand"].min(), markets["demand"].max()
+    demand = f"{low:,.6g}" if low == high else f"{low:,.6g} to {high:,.6g}"
+    title = f"{scenario_name(results)}: means over {count:,} rounds at demand {demand}"
+    return View(title, table, solution_note(results))
+
+
+def solution_note(results: Results) -> str:
+    """Which engine did the work, and what it proved."""
+    markets = results.markets
+    engines = " and ".join(sorted(set(markets["engine"].dropna()) - {""}))
+    notes = [f"Engine: {engines}."] if engines else []
+    if (markets["status"] == "optimal").all():
+        notes.append("All results are proven optimal.")
+    return " ".join(notes + caveats(results))
+
+
+def caveats(results: Results) -> list[str]:
+    """What a reader must know before quoting the results."""
+    if "markets" not in results.tables:
+        return []
+    markets = results.markets
+    counts, total = markets["status"].value_counts(), len(markets)
+    notes = [
+        f"{counts[status]:,} of {total:,} results {text}."
+        for status, text in _STATUS_NOTES.items()
+        if status in counts
+    ]
+    if (gap := markets["gap"].max()) > 0:
+        notes.append(f"The largest gap is {gap:.1e}.")
+    if unsettled := (~markets["tie_rule_applied"] & (markets["status"] == "optimal")).sum():
+        notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
+    return notes
+
+
+def _comparison(results: Results) -> View:
+    markets = results.markets
+    hidden = {"round", "demand"} | ({"status"} if markets["status"].nunique() == 1 else set())
+    table = markets[[column for column in _READABLE["markets"] if column not in hidden]]
+    title = f"{scenario_name(results)} at demand {markets['demand'].iloc[0]:,.12g}"
+    return View(title, table, solution_note(results))
+
+
+def _prices_by_demand(results: Results) -> View:
+    prices = results.markets.pivot(index=["round", "demand"], columns="scheme", values="price")
+    ordered = prices[results.markets["scheme"].unique()].rename(columns=str.upper)
+    return View("Price by demand, $/MWh", ordered.reset_index().drop(columns="round"))

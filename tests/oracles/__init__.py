@@ -1,0 +1,1 @@
+"""Independent ways to the numbers that the product computes. They share no code with it."""

@@ -1,0 +1,64 @@
+import pytest
+
+from market import InputError
+from scenarios import load_scenario
+from scenarios.loading import BUILT_IN
+
+SUPPLIER = """
+[[suppliers]]
+name = "A"
+capacity = 10
+startup_cost = 5
+marginal_cost = 2
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text):
+        (tmp_path / "market.toml").write_text(text)
+        return load_scenario(tmp_path / "market.toml")
+
+    return load
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_built_in_scenarios_load(name):
+    assert load_scenario(name).description
+
+
+def test_a_count_makes_numbered_units(load):
+    scenario = load(f"format_version = 1{SUPPLIER}count = 2")
+    assert scenario.fleet.names == ("A 1", "A 2")
+    assert scenario.costs == ((2, 5), (2, 5))
+
+
+def test_a_scenario_finds_its_fleet_table_beside_it(load, tmp_path):
+    table = "name,capacity,min_output,startup_cost,marginal_cost,firm\nA,4,1,3,2,F\nB,5,0,0,1,\n"
+    (tmp_path / "fleet.csv").write_text(table)
+    assert load('format_version = 1\nfleet = "fleet.csv"').fleet.owners == ("F", "B")
+
+
+@pytest.mark.parametrize(
+    ("top", "message"),
+    [
+        ("", "format_version = 1"),
+        ("format_version = 2", "format_version is 2"),
+        ("format_version = 1\ndemnad = 3", "Did you mean 'demand'"),
+        ("format_version = 1\ndemand = true", "demand"),
+        ("format_version = 1\ndemand = [1, -2]", r"profile\[2\] = -2"),
+        ("format_version = 1\ndemand = {distribution = 'normal', mean = 3}", "mean and std"),
+        ("format_version = 1\nmax_marginal_bid = 1", "'A' cannot bid"),
+        ("format_version = 1\nstrategies = {B = 'markup'}", "unknown supplier or firm"),
+        ("format_version = = 1", "not valid TOML"),
+    ],
+)
+def test_a_bad_scenario_is_refused(load, top, message):
+    with pytest.raises(InputError, match=message):
+        load(top + SUPPLIER)
+
+
+def test_all_faults_are_listed_at_once(load):
+    text = "format_version = 1" + SUPPLIER.replace("= 10", "= -1").replace("= 5", "= nan")
+    with pytest.raises(InputError, match=r"(?s)2 faults.*'A': capacity = -1.*'A': startup_cost"):
+        load(text)

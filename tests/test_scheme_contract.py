@@ -1,0 +1,89 @@
+"""What every scheme must do, and what each promises besides."""
+
+import numpy as np
+import pytest
+
+import sim
+from market import InputError, Scheme, choose_schemes
+from market.pricing import SCHEMES
+from market.pricing.scheme import Promise
+from tests.markets import feasible_markets
+
+MARKETS = feasible_markets(60, first_seed=1000)
+
+
+@pytest.fixture(params=SCHEMES)
+def scheme(request):
+    return SCHEMES[request.param]()
+
+
+def test_the_contract(scheme):
+    for market in MARKETS:
+        scenario, noise = market.scenario(), 1e-8 * float(market.scale)
+        results = sim.clear(scenario, schemes=scheme)
+        outcome, suppliers = results.markets.iloc[0], results.suppliers
+        quantity, running = suppliers["quantity"], suppliers["committed"].astype(bool)
+
+        assert outcome["status"] == "optimal"
+        assert quantity.sum() == pytest.approx(float(market.demand), rel=1e-11)
+        assert (running == (quantity > 0)).all()
+        assert (quantity <= scenario.fleet.capacity).all()
+        assert (quantity >= scenario.fleet.min_output * running).all()
+
+        paid = outcome["price"] * quantity + suppliers["side_payment"]
+        marginal, startup = np.transpose(scenario.costs)
+        cost = marginal * quantity + startup * running
+        assert suppliers["profit"].to_numpy() == pytest.approx(paid - cost, abs=noise)
+        assert outcome["consumer_payment"] == pytest.approx(paid.sum(), abs=noise)
+        outside = paid.sum() - outcome["price"] * outcome["demand"]
+        assert outcome["external_uplift"] == pytest.approx(outside, abs=noise)
+
+        kept = {
+            Promise.NO_LOSS: outcome["revenue_adequate"] and (suppliers["profit"] >= 0).all(),
+            Promise.NO_OUTSIDE_MONEY: outcome["external_uplift"] == 0,
+            Promise.NO_SIDE_PAYMENTS: (suppliers["side_payment"] == 0).all(),
+            Promise.NO_SELF_SCHEDULING: not suppliers["would_self_schedule"].any(),
+        }
+        assert [promise for promise in scheme.promises if not kept[promise]] == [], market
+        for table in results.tables.values():
+            numbers = table.select_dtypes("float").to_numpy()
+            assert not (np.signbit(numbers) & (numbers == 0)).any()
+
+
+def test_no_demand_has_no_price(scheme):
+    results = sim.sweep("scarf", [0, 162], schemes=scheme)
+    assert results.markets["status"].tolist() == ["optimal", "infeasible"]
+    assert results.markets["price"].isna().all()
+    assert results.prices["price"].isna().all()
+    assert not results.dispatch["committed"].any()
+
+
+def test_it_says_what_it_is(scheme):
+    assert scheme.summary().endswith(".")
+
+
+class DoubleMarginal(Scheme):
+    """Twice the marginal price."""
+
+    def price(self, auction):
+        return auction.settle(2 * auction.marginal_prices.energy)
+
+
+class Priceless(Scheme):
+    def price(self, auction):
+        return auction.settle(np.nan)
+
+
+@pytest.mark.parametrize("choice", [DoubleMarginal(), f"{__name__}:DoubleMarginal"])
+def test_a_users_own_scheme(choice):
+    markets = sim.clear("scarf", 61, schemes=["marginal", choice]).markets
+    assert markets.set_index("scheme")["price"].to_dict() == {"marginal": 3, "DoubleMarginal": 6}
+
+
+def test_a_scheme_that_gives_no_number_is_refused():
+    with pytest.raises(InputError, match=r"'Priceless'.*not finite"):
+        sim.clear("scarf", schemes=Priceless())
+
+
+def test_the_default_is_the_papers_five():
+    assert [scheme.name for scheme in choose_schemes()] == ["gu", "slr", "pd", "mzu", "ac"]
