@@ -1,6 +1,6 @@
 """One auction: bids and demand in, a least-cost schedule out, for any scheme to price."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -73,24 +73,35 @@ class Auction:
 
     @cached_property
     def marginal_prices(self) -> MarginalPrices:
-        return one_period_marginal_prices(self.problem, self.schedule.energy)
+        return one_period_marginal_prices(self.fleet, self.marginal_bids, self.schedule.energy)
 
     def bid_costs(self, schedule: Schedule | None = None) -> Floats:
         """What each unit's part in a schedule costs as bid; by default, the least-cost one."""
-        schedule = schedule or self.schedule
-        return self.marginal_bids * schedule.energy + self.startup_bids * schedule.committed[:, 0]
+        return (schedule or self.schedule).costs(self.marginal_bids, self.startup_bids)
 
     def bid_profits(self, prices: Floats) -> Floats:
         """Each unit's profit as bid, if it is paid `prices` for the least-cost schedule."""
-        return self.schedule.quantity @ prices - self.bid_costs()
+        return self.schedule.revenues(prices) - self.bid_costs()
+
+    def bid_losses(self, prices: Floats) -> Floats:
+        """What each unit then lacks to break even."""
+        return np.maximum(0.0, -self.bid_profits(prices))
 
     def settle(self, prices: ArrayLike, side_payments: ArrayLike = 0.0) -> Settlement:
         """Settle the least-cost schedule. One number serves for every period, or every unit."""
+        by_unit = self.marginal_bids.shape
         return Settlement(
             self.schedule,
-            np.full(self.demand.periods, prices, dtype=np.float64),
-            np.full(len(self.fleet), side_payments, dtype=np.float64),
+            np.full((*by_unit[:-1], self.demand.periods), prices, dtype=np.float64),
+            np.full(by_unit, side_payments, dtype=np.float64),
         )
+
+    def with_bids(self, changes: Mapping[int, Bid]) -> "Auction":
+        """The auction in which the units at these positions bid otherwise."""
+        bids = list(self.bids)
+        for unit, bid in changes.items():
+            bids[unit] = bid
+        return Auction(self.fleet, bids, self.demand, self.options, self.listing)
 
 
 def _check_bids(fleet: Fleet, bids: Sequence[Bid]) -> None:

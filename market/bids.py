@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from market.arrays import Floats
 from market.errors import InputError
 
 
@@ -55,3 +58,14 @@ class BidCaps:
             min(max(bid.marginal, self.min_marginal), self.max_marginal),
             min(max(bid.startup, 0.0), self.max_startup),
         )
+
+    def at_shares(self, shares: Floats) -> Floats:
+        """Rows (b, f) from their shares, 0 to 1, of the way from the lowest bid to the highest."""
+        lowest, highest = self.corners
+        bids: Floats = np.clip(lowest + shares * (highest - lowest), lowest, highest)
+        return bids
+
+    @property
+    def corners(self) -> Floats:
+        """The lowest bid and the highest, as rows (b, f)."""
+        return np.array([(self.min_marginal, 0.0), (self.max_marginal, self.max_startup)])

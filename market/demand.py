@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 from market.errors import InputError
 
+DEFAULT_VALUE_OF_LOST_LOAD = 10_000.0
+
 
 @dataclass(frozen=True, slots=True)
 class Demand:
     """Inelastic load in MW, one value for each hourly period."""
 
     load: tuple[float, ...]
+    value_of_lost_load: float = DEFAULT_VALUE_OF_LOST_LOAD
+    """In $/MWh. No load is ever shed; `vcg` uses it to value a unit that the market needs."""
 
     def __post_init__(self) -> None:
         for value in self.load:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from market.arrays import read_only
 from market.errors import InputError
@@ -45,6 +46,14 @@ class Fleet:
                 raise InputError(f"supplier name {name!r} is used {count} times")
         self.capacity = read_only([unit.capacity for unit in self.units])
         self.min_output = read_only([unit.min_output for unit in self.units])
+
+    @cached_property
+    def units_by_owner(self) -> dict[str, list[int]]:
+        """The positions of each owner's units."""
+        owned: dict[str, list[int]] = {}
+        for position, owner in enumerate(self.owners):
+            owned.setdefault(owner, []).append(position)
+        return owned
 
     def __len__(self) -> int:
         return len(self.units)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats, read_only
-from market.kernels.problem import Problem
+from market.arrays import Floats
+from market.fleet import Fleet
 
 
 class MarginalPrices(NamedTuple):
@@ -17,10 +17,18 @@ class MarginalPrices(NamedTuple):
     highest: Floats
 
 
-def one_period_marginal_prices(problem: Problem, quantity: Floats) -> MarginalPrices:
-    running = quantity > 0
-    lowest = np.max(problem.marginal, where=quantity > problem.min_output, initial=-math.inf)
-    with_room = running & (quantity < problem.capacity)
-    highest = np.min(problem.marginal, where=with_room, initial=math.inf)
-    price = lowest if lowest > -math.inf else problem.marginal[running].min()
-    return MarginalPrices(*read_only([[price], [lowest], [highest]]))
+def one_period_marginal_prices(fleet: Fleet, bids: Floats, quantity: Floats) -> MarginalPrices:
+    running_bids = np.where(quantity > 0, bids, math.inf)
+    lowest = _greatest(np.where(quantity > fleet.min_output, bids, -math.inf))
+    highest = _least(np.where(quantity < fleet.capacity, running_bids, math.inf))
+    price = np.where(lowest > -math.inf, lowest, _least(running_bids))
+    price.flags.writeable = False
+    return MarginalPrices(price, lowest, highest)
+
+
+def _greatest(by_unit: Floats) -> Floats:
+    return np.maximum.reduce(by_unit, axis=-1, keepdims=True)
+
+
+def _least(by_unit: Floats) -> Floats:
+    return np.minimum.reduce(by_unit, axis=-1, keepdims=True)

@@ -40,6 +40,11 @@ class Settlement:
     details: Mapping[str, float] = field(default_factory=dict)
     """Figures of the scheme's own, which become columns of the `markets` table."""
 
+    @property
+    def payments(self) -> Floats:
+        """All that each unit receives."""
+        return self.schedule.revenues(self.prices) + self.side_payments
+
     def statements(self) -> list[Statement]:
         quantity, prices = self.schedule.quantity, tuple(self.prices.tolist())
         marginal, startup = self.marginal_adjustments, self.startup_adjustments

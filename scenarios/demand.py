@@ -7,7 +7,6 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from market import Demand
 from scenarios.schema import Amount, Section
 
 _FORMS = {
@@ -55,11 +54,8 @@ class DemandProcess(Section):
     def is_constant(self) -> bool:
         return self.constant is not None
 
-    def draws(self, rng: np.random.Generator) -> Iterator[Demand]:
+    def levels(self, rng: np.random.Generator) -> Iterator[float]:
         """The demand of each round, without end."""
-        return map(Demand.single, self._levels(rng))
-
-    def _levels(self, rng: np.random.Generator) -> Iterator[float]:
         while self.low is not None and self.high is not None:
             yield rng.uniform(self.low, self.high)
         while self.mean is not None and self.std is not None:

@@ -1,12 +1,15 @@
 """A whole market: its suppliers, demand, strategies and rules."""
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from market import Bid, BidCaps, Cost, Fleet, Unit
+from market import Bid, BidCaps, Cost, Demand, Fleet, InputError, Unit
+from market.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from market.names import unknown_name
 from scenarios.demand import DemandProcess
 from scenarios.faults import validated
@@ -36,6 +39,10 @@ class Scenario(Section):
     )
     max_startup_bid: Amount | None = Field(
         None, description="In $; by default, ten times the highest start-up cost"
+    )
+    value_of_lost_load: Amount = Field(
+        DEFAULT_VALUE_OF_LOST_LOAD,
+        description="In $/MWh; what `vcg` counts for demand that cannot be met without a unit",
     )
 
     @model_validator(mode="after")
@@ -104,6 +111,13 @@ class Scenario(Section):
             marginal if self.max_marginal_bid is None else self.max_marginal_bid,
             startup if self.max_startup_bid is None else self.max_startup_bid,
         )
+
+    def demands(self, rng: np.random.Generator) -> Iterator[Demand]:
+        """The demand of each round, without end."""
+        if self.demand is None:
+            raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
+        levels = self.demand.levels(rng)
+        return (Demand((level + 0.0,), self.value_of_lost_load) for level in levels)
 
     def names_by_unit(self) -> list[tuple[str, ...]]:
         """The names that each unit answers to, most specific first: own, supplier's, firm's."""

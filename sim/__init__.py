@@ -6,16 +6,29 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sim.model import MarketModel
     from sim.results import Results
+    from sim.studies.deviations import deviate
+    from sim.studies.equilibria import equilibrium
     from sim.studies.paper import paper
     from sim.studies.runs import clear, simulate, sweep
 
-__all__ = ["MarketModel", "Results", "clear", "paper", "simulate", "sweep"]
+__all__ = [
+    "MarketModel",
+    "Results",
+    "clear",
+    "deviate",
+    "equilibrium",
+    "paper",
+    "simulate",
+    "sweep",
+]
 
 # Loaded on first use, so that `--help` need not wait for pandas, Mesa and numba.
 _HOMES = {
     "MarketModel": "sim.model",
     "Results": "sim.results",
     "clear": "sim.studies.runs",
+    "deviate": "sim.studies.deviations",
+    "equilibrium": "sim.studies.equilibria",
     "paper": "sim.studies.paper",
     "simulate": "sim.studies.runs",
     "sweep": "sim.studies.runs",

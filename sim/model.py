@@ -11,6 +11,8 @@ from agents import Feedback, ISOAgent, Notice, SupplierAgent
 from agents.strategies.strategy import Bidder
 from market import (
     Auction,
+    Bid,
+    Demand,
     InfeasibleDemandError,
     InputError,
     Scheme,
@@ -20,6 +22,7 @@ from market import (
 from market.bids import truthful_bids
 from market.checks import Check
 from market.clearing_house import ClearingHouse
+from market.gaming.what_if import Rules, WhatIf
 from market.settlement import Statement
 from scenarios import load_scenario
 from scenarios.loading import ScenarioSource
@@ -50,14 +53,12 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
         super().__init__(rng=int(seed))
         self.market = market = load_scenario(market)
-        if market.demand is None:
-            raise InputError(f"{market.name} sets no demand: give one with --demand, or demand=")
         schemes = choose_schemes(scheme)
         if len(schemes) > 1:
             raise InputError("a model runs one scheme; `simulate` compares several")
 
         demand_seed, supplier_seed = np.random.SeedSequence(int(seed)).spawn(2)
-        self._demands = market.demand.draws(np.random.default_rng(demand_seed))
+        self._demands = market.demands(np.random.default_rng(demand_seed))
         self.iso = ISOAgent(self, house or ClearingHouse(market.fleet), schemes[0], shuffle)
         self.suppliers = [
             SupplierAgent(self, Bidder(unit, cost, market.caps, Random(own_seed)), own_strategy)
@@ -72,6 +73,9 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         # Mesa 3.3 numbers agents in a class-level dict, which would keep every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self._truthful_bids = truthful_bids(market.costs)
+        self.rules = Rules.of(schemes[0], market.caps, market.costs)
+        self.next_demand = next(self._demands)
+        self._auction: Auction | None = None
         self.round = 0
         self.history: list[Round] = []
         self.failure: InfeasibleDemandError | UnsolvedError | None = None
@@ -79,9 +83,8 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
 
     def step(self) -> None:
         self.round += 1
-        demand = next(self._demands)
-        notice = Notice(self.round, demand.total)
-        auction = self.iso.collect([supplier.bid(notice) for supplier in self.suppliers], demand)
+        demand, self.next_demand = self.next_demand, next(self._demands)
+        self._auction = auction = self.iso.collect(self._call_for_bids(demand), demand)
         try:
             settlement = self.iso.settle(auction)
         except (InfeasibleDemandError, UnsolvedError) as failure:
@@ -95,12 +98,40 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             Round.settled(self.round, auction, settlement, checks, self._least_true_cost(auction))
         )
 
+    def latest_auction(self) -> Auction:
+        if self._auction is None:
+            raise InputError("there are no results before the first step")
+        return self._auction
+
     def results(self) -> Results:
         """The tables of the rounds so far."""
-        if not self.history:
-            raise InputError("there are no results before the first step")
-        tables = tabulate(self.iso.scheme.name, self.market.fleet.names, self.history)
+        tables = tabulate(self.iso.scheme.name, self.latest_auction().fleet.names, self.history)
         return Results("simulate", tables, {"scenario": self.market.model_dump(mode="json")})
+
+    def _call_for_bids(self, demand: Demand) -> list[Bid]:
+        notice = Notice(self.round, demand.total)
+        return [
+            supplier.bid(
+                self._inform(notice, demand, unit) if supplier.strategy.informed else notice
+            )
+            for unit, supplier in enumerate(self.suppliers)
+        ]
+
+    def _inform(self, notice: Notice, demand: Demand, unit: int) -> Notice:
+        if (last := self._auction) is None:
+            return notice
+        listing = tuple(last.listing)
+        owned = last.fleet.units_by_owner[last.fleet.owners[unit]]
+
+        def profits_if(bids: Sequence[Bid]) -> Sequence[float]:
+            repeated = self.iso.house.auction(last.bids, demand, listing)
+            allowed = np.array([self.market.caps.clip(bid) for bid in bids])
+            try:
+                return list(WhatIf(repeated, self.rules, [unit], owned).profits(allowed).tolist())
+            except InfeasibleDemandError:
+                return [0.0] * len(bids)
+
+        return notice._replace(profits_if=profits_if)
 
     def _let_suppliers_learn(
         self, auction: Auction, statements: Sequence[Statement], checks: Sequence[Check]

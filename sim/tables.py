@@ -40,6 +40,11 @@ def tabulate(
     }
 
 
+def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """Tables of the same name, end to end."""
+    return {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+
+
 _YES_OR_NO = {"committed", "revenue_adequate", "would_self_schedule", "tie_rule_applied"}
 _COUNTS = {"suppliers_with_loss", "suppliers_self_scheduling"}
 

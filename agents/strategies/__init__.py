@@ -4,12 +4,24 @@ import inspect
 
 from pydantic import ValidationError
 
-from agents.strategies.rules import Fixed, Markup, Truthful
+from agents.strategies.best_response import BestResponse
+from agents.strategies.learners import Exp3, QLearning, RothErev
+from agents.strategies.rules import Fixed, Markup, SelfCommit, SelfSchedule, Truthful
 from agents.strategies.strategy import Strategy
 from market import InputError
 from market.names import find_class, unknown_name
 
-_BUILT_IN: tuple[type[Strategy], ...] = (Truthful, Markup, Fixed)
+_BUILT_IN: tuple[type[Strategy], ...] = (
+    Truthful,
+    Markup,
+    SelfCommit,
+    SelfSchedule,
+    Fixed,
+    BestResponse,
+    RothErev,
+    QLearning,
+    Exp3,
+)
 
 STRATEGIES = {strategy.name: strategy for strategy in _BUILT_IN}
 

@@ -49,9 +49,38 @@ def _marked_up(cost: float, factor: float | None, amount: float | None) -> float
     return cost + (amount or 0.0)
 
 
+class SelfCommit(Strategy):
+    """Bids no start-up cost, so that it is started whenever its marginal cost is in merit.
+
+    What operators call self-commitment: the supplier, not the ISO, bears the risk of the start.
+    Sioshansi, Oren and O'Neill (2010) compare it with central commitment.
+    """
+
+    name = "self-commit"
+
+    def bid(self, notice: Notice) -> Bid:
+        return Bid(self.bidder.cost.marginal, 0.0)
+
+
+class SelfSchedule(Strategy):
+    """Bids to be taken at any price: the lowest marginal bid allowed, and no start-up cost.
+
+    The price taker's offer that ISOs call a self-schedule, and the choice that constraints
+    (9)-(11) of Andrianesis and Liberopoulos are meant to make pointless.
+    """
+
+    name = "self-schedule"
+
+    def bid(self, notice: Notice) -> Bid:
+        return Bid(self.bidder.caps.min_marginal, 0.0)
+
+
 @dataclass(config=PARAMETERS)
 class Fixed(Strategy):
-    """Bids the numbers it is given, and its true cost for one that it is not."""
+    """Bids the numbers it is given, and its true cost for one that it is not.
+
+    For submitting a bid that `deviate` or `equilibrium` has found.
+    """
 
     name = "fixed"
 

@@ -3,6 +3,7 @@
 import copy
 import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from random import Random
 from typing import ClassVar, NamedTuple, Self
 
@@ -28,6 +29,9 @@ class Notice(NamedTuple):
 
     round: int
     demand: float
+    profits_if: Callable[[Sequence[Bid]], Sequence[float]] | None = None
+    """For an `informed` strategy, from the second round: what each of these bids would earn if
+    all other units repeated their last ones."""
 
 
 class Feedback(NamedTuple):
@@ -49,6 +53,8 @@ class Strategy(ABC):
 
     name: ClassVar[str]
     """As it appears in results. By default, the name of the class."""
+    informed: ClassVar[bool] = False
+    """Whether it may use its rivals' last bids, which a real bidder does not see."""
     bidder: Bidder
 
     def __init_subclass__(cls) -> None:

@@ -1,6 +1,7 @@
 """The interface to both one-period engines."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -37,6 +38,12 @@ def _solve_by_milp(problem: Problem, budget: Budget, cutoff: float, break_ties: 
 
 def _cost(problem: Problem, solution: Solution) -> float:
     return math.inf if solution.quantity is None else dispatch_cost(problem, solution.quantity)[0]
+
+
+def without_units(problem: Problem, units: Sequence[int]) -> Problem:
+    capacity, min_output = problem.capacity.copy(), problem.min_output.copy()
+    capacity[list(units)] = min_output[list(units)] = 0
+    return problem._replace(capacity=capacity, min_output=min_output)
 
 
 def with_unserved_demand(problem: Problem, price: float, most: float | None = None) -> Problem:

@@ -1,8 +1,10 @@
 """Clearing one period: a schedule, or the reason why there is none."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from market.clearing.engines import solve, with_unserved_demand
+from market.clearing.engines import solve, with_unserved_demand, without_units
 from market.clearing.options import Budget
 from market.errors import InfeasibleDemandError, UnsolvedError
 from market.kernels.problem import Problem, dispatch_cost
@@ -28,6 +30,14 @@ def clear_one_period(problem: Problem, budget: Budget) -> Schedule:
     return Schedule.of_one_period(
         solution.quantity, solution.engine, solution.proven, gap, solution.tie_rule_applied
     )
+
+
+def can_do_without(problem: Problem, units: Sequence[int], budget: Budget) -> bool:
+    """False if the other units provably cannot meet the demand."""
+    if problem.demand == 0:
+        return True
+    solution = solve(without_units(problem, units), budget, break_ties=False)
+    return solution.quantity is not None or not solution.proven
 
 
 def _why_infeasible(problem: Problem, budget: Budget) -> str:

@@ -7,7 +7,7 @@ D(λ), which for one commitment is convex in λ.
 
 import numpy as np
 
-from market.arrays import Flags, Floats, Indices
+from market.arrays import Flags, Indices
 from market.kernels.jit import compiled, inner
 from market.kernels.problem import SAME_PRICE, SAME_QUANTITY, Problem
 
@@ -129,17 +129,3 @@ def _saving_rate(
         elif floor > problem.min_output[unit]:
             rate += (marginal - cheapest_with_room) * floor / (price - marginal)
     return rate
-
-
-@compiled
-def convex_hull_price(problem: Problem) -> float:
-    """The lowest maximiser of D: the average bid at which full outputs first cover the demand."""
-    averages: Floats = np.empty(len(problem.capacity))
-    for unit in range(len(averages)):
-        averages[unit] = _average_bid(problem, unit)
-    offered = 0.0
-    for unit in np.argsort(averages, kind="mergesort"):
-        offered += problem.capacity[unit]
-        if offered >= problem.demand * (1 - SAME_QUANTITY):
-            return float(averages[unit])
-    return np.inf

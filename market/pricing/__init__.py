@@ -6,12 +6,18 @@ from collections.abc import Iterable
 from market.errors import InputError
 from market.names import find_class
 from market.pricing.ac import AverageCost
+from market.pricing.chp import ConvexHull
+from market.pricing.elmp import ExtendedMarginal
 from market.pricing.gu import GeneralizedUplift
+from market.pricing.ip import IntegerProgramming
+from market.pricing.make_whole import MakeWhole
 from market.pricing.marginal import Marginal
 from market.pricing.mzu import MinimumZeroSumUplift
+from market.pricing.pay_as_bid import PayAsBid
 from market.pricing.pd import PrimalDual
 from market.pricing.scheme import Scheme
 from market.pricing.slr import SemiLagrangian
+from market.pricing.vcg import VickreyClarkeGroves
 
 _PAPER: tuple[type[Scheme], ...] = (
     GeneralizedUplift,
@@ -20,7 +26,15 @@ _PAPER: tuple[type[Scheme], ...] = (
     MinimumZeroSumUplift,
     AverageCost,
 )
-_OTHERS: tuple[type[Scheme], ...] = (Marginal,)
+_OTHERS: tuple[type[Scheme], ...] = (
+    Marginal,
+    IntegerProgramming,
+    MakeWhole,
+    ExtendedMarginal,
+    ConvexHull,
+    PayAsBid,
+    VickreyClarkeGroves,
+)
 
 SCHEMES = {scheme.name: scheme for scheme in (*_PAPER, *_OTHERS)}
 

@@ -1,6 +1,7 @@
+import numpy as np
+
 from market.arrays import Floats
 from market.auction import Auction
-from market.kernels.problem import Problem
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
 
@@ -14,11 +15,15 @@ class AverageCost(Scheme):
 
     name = "ac"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
+    broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:
-        return auction.settle(highest_average_cost(auction.problem, auction.schedule.energy))
+        return auction.settle(highest_average_cost(auction))
 
 
-def highest_average_cost(problem: Problem, quantity: Floats) -> float:
-    running = quantity > 0
-    return float((problem.marginal[running] + problem.startup[running] / quantity[running]).max())
+def highest_average_cost(auction: Auction) -> Floats:
+    quantity = auction.schedule.energy
+    spread = np.full(quantity.shape, -np.inf)
+    np.divide(auction.startup_bids, quantity, out=spread, where=quantity > 0)
+    highest: Floats = (auction.marginal_bids + spread).max(axis=-1, keepdims=True)
+    return highest

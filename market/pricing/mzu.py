@@ -1,5 +1,3 @@
-import numpy as np
-
 from market.auction import Auction
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
@@ -14,9 +12,10 @@ class MinimumZeroSumUplift(Scheme):
 
     name = "mzu"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
+    broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:
         marginal_prices = auction.marginal_prices.energy
-        losses = np.maximum(0.0, -auction.bid_profits(marginal_prices))
-        adder = losses.sum() / auction.demand.total
+        losses = auction.bid_losses(marginal_prices)
+        adder = losses.sum(axis=-1, keepdims=True) / auction.demand.total
         return auction.settle(marginal_prices + adder, losses - adder * auction.schedule.energy)

@@ -29,10 +29,15 @@ class Scheme(ABC):
     name: ClassVar[str]
     """As it appears in results. By default, the name of the class."""
     promises: ClassVar[Promise] = Promise.NOTHING
+    broadcasts: ClassVar[bool] = False
+    """Whether `price` also takes many one-period auctions at once, along a leading axis of each
+    array. Deviations are then found far faster."""
 
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
             cls.name = cls.__name__
+        if "price" in vars(cls) and "broadcasts" not in vars(cls):
+            cls.broadcasts = False
 
     @classmethod
     def summary(cls) -> str:

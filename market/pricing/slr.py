@@ -25,7 +25,7 @@ class SemiLagrangian(Scheme):
         problem, budget = auction.problem, auction.options.start()
         scheduled = auction.schedule.energy
         # Dropping one unit saves its average cost per MWh, so the maximum is at least this.
-        price = highest_average_cost(problem, scheduled)
+        price = highest_average_cost(auction).item()
         while True:
             cost, tolerance = dispatch_cost(problem, scheduled)
             relaxed = with_unserved_demand(problem, price)

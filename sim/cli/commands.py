@@ -1,12 +1,14 @@
 """The commands. Each imports what it needs when it runs, which keeps `--help` quick."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from sim.cli import options as opt
-from sim.cli.options import Format
+from sim.cli.groups import with_groups
+from sim.cli.options import Format, Output, Solving, Source
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -26,134 +28,153 @@ def main_job(context: typer.Context, out: opt.Out = None, force: opt.Force = Fal
 
 
 @app.command()
+@with_groups
 def clear(
-    scenario: opt.Scenario,
+    *,
+    source: Source,
     demand: opt.Demand = None,
     scheme: opt.Schemes = None,
     strategy: opt.Strategy = None,
-    engine: opt.Engine = "auto",
-    gap: opt.Gap = None,
-    time_limit: opt.TimeLimit = None,
-    out: opt.Out = None,
-    force: opt.Force = False,
-    output_format: opt.OutputFormat = Format.TABLE,
-    table: opt.Table = None,
+    solving: Solving,
+    output: Output,
 ) -> None:
     """Clear one auction and price it under each scheme."""
-    from sim.cli.output import Output
-    from sim.cli.parsing import parse_solver, parse_strategy
+    from sim.cli.output import run_study
     from sim.studies.runs import clear
     from sim.tables import TABLES
 
-    Output(out, force, output_format, table).run(
+    run_study(
+        output,
         "Clearing",
         TABLES,
-        lambda progress: clear(
-            scenario,
-            demand,
-            schemes=scheme,
-            strategy=parse_strategy(strategy),
-            solver=parse_solver(engine, gap, time_limit),
-            progress=progress,
-        ),
+        clear,
+        source.load(),
+        demand,
+        **_rules(scheme, strategy, solving),
     )
 
 
 @app.command()
+@with_groups
 def sweep(
-    scenario: opt.Scenario,
+    *,
+    source: Source,
     demand: Annotated[
         str, typer.Option(help="A range such as 0.5:161:0.5, ends included, or a list: 10,47.5,61.")
     ],
     scheme: opt.Schemes = None,
     strategy: opt.Strategy = None,
-    engine: opt.Engine = "auto",
-    gap: opt.Gap = None,
-    time_limit: opt.TimeLimit = None,
-    out: opt.Out = None,
-    force: opt.Force = False,
-    output_format: opt.OutputFormat = Format.TABLE,
-    table: opt.Table = None,
+    solving: Solving,
+    output: Output,
 ) -> None:
     """Clear one auction at each of many demands."""
-    from sim.cli.output import Output
-    from sim.cli.parsing import parse_demands, parse_solver, parse_strategy
+    from sim.cli.output import run_study
+    from sim.cli.parsing import parse_demands
     from sim.studies.runs import sweep
     from sim.tables import TABLES
 
-    Output(out, force, output_format, table).run(
-        "Sweeping",
-        TABLES,
-        lambda progress: sweep(
-            scenario,
-            parse_demands(demand),
-            schemes=scheme,
-            strategy=parse_strategy(strategy),
-            solver=parse_solver(engine, gap, time_limit),
-            progress=progress,
-        ),
-    )
+    settings = _rules(scheme, strategy, solving)
+    run_study(output, "Sweeping", TABLES, sweep, source.load(), parse_demands(demand), **settings)
 
 
 @app.command()
+@with_groups
 def simulate(
-    scenario: opt.Scenario,
+    *,
+    source: Source,
     demand: opt.Demand = None,
     rounds: Annotated[int, typer.Option(help="How many auctions to hold.")] = 100,
     seed: opt.Seed = 0,
     scheme: opt.Schemes = None,
     strategy: opt.Strategy = None,
-    engine: opt.Engine = "auto",
-    gap: opt.Gap = None,
-    time_limit: opt.TimeLimit = None,
-    out: opt.Out = None,
-    force: opt.Force = False,
-    output_format: opt.OutputFormat = Format.TABLE,
-    table: opt.Table = None,
+    solving: Solving,
+    output: Output,
 ) -> None:
     """Run the market round after round under each scheme."""
-    from sim.cli.output import Output
-    from sim.cli.parsing import parse_solver, parse_strategy
+    from sim.cli.output import run_study
     from sim.studies.runs import simulate
     from sim.tables import TABLES
 
-    Output(out, force, output_format, table).run(
-        "Simulating",
-        TABLES,
-        lambda progress: simulate(
-            scenario,
-            demand,
-            rounds=rounds,
-            seed=seed,
-            schemes=scheme,
-            strategy=parse_strategy(strategy),
-            solver=parse_solver(engine, gap, time_limit),
-            progress=progress,
-        ),
-    )
+    settings = _rules(scheme, strategy, solving) | {"rounds": rounds, "seed": seed}
+    run_study(output, "Simulating", TABLES, simulate, source.load(), demand, **settings)
 
 
 @app.command()
-def paper(
-    engine: opt.Engine = "auto",
-    gap: opt.Gap = None,
-    time_limit: opt.TimeLimit = None,
-    out: opt.Out = None,
-    force: opt.Force = False,
-    output_format: opt.OutputFormat = Format.TABLE,
-    table: opt.Table = None,
+@with_groups
+def deviate(
+    *,
+    source: Source,
+    demand: opt.Demand = None,
+    supplier: Annotated[
+        str | None, typer.Option(help="A supplier or firm. By default, all.", metavar="NAME")
+    ] = None,
+    caps: opt.Caps,
+    scheme: opt.Schemes = None,
+    strategy: opt.Strategy = None,
+    solving: Solving,
+    output: Output,
 ) -> None:
+    """Find each supplier's most profitable bid while the others keep theirs."""
+    from sim.cli.output import run_study
+    from sim.studies.deviations import TABLES, deviate
+
+    settings = _rules(scheme, strategy, solving) | {"supplier": supplier}
+    run_study(output, "Searching", TABLES, deviate, caps.on(source.load()), demand, **settings)
+
+
+@app.command()
+@with_groups
+def equilibrium(
+    *,
+    source: Source,
+    demand: opt.Demand = None,
+    marginal_steps: Annotated[int, typer.Option(help="Values of b, from cost to cap.")] = 11,
+    startup_steps: Annotated[int, typer.Option(help="Values of f, from cost to cap.")] = 3,
+    below_cost: Annotated[bool, typer.Option("--below-cost", help="Add bids below cost.")] = False,
+    caps: opt.Caps,
+    starts: Annotated[int, typer.Option(help="Of best responses, in a large game.")] = 4,
+    seed: opt.Seed = 0,
+    scheme: opt.Schemes = None,
+    solving: Solving,
+    output: Output,
+) -> None:
+    """Find the equilibria of one auction on a grid of bids."""
+    from sim.cli.output import run_study
+    from sim.studies.equilibria import TABLES, equilibrium
+
+    run_study(
+        output,
+        "Solving",
+        TABLES,
+        equilibrium,
+        caps.on(source.load()),
+        demand,
+        marginal_steps=marginal_steps,
+        startup_steps=startup_steps,
+        below_cost=below_cost,
+        starts=starts,
+        seed=seed,
+        schemes=scheme,
+        solver=solving.options(),
+    )
+
+
+def _rules(scheme: str | None, strategy: str | None, solving: Solving) -> dict[str, object]:
+    from sim.cli.parsing import parse_strategy
+
+    return {"schemes": scheme, "strategy": parse_strategy(strategy), "solver": solving.options()}
+
+
+@app.command()
+@with_groups
+def paper(solving: Solving, output: Output) -> None:
     """Redraw the paper's four figures and test its five remarks."""
-    from sim.cli.output import Output
-    from sim.cli.parsing import parse_solver
+    from sim.cli.output import run_study
     from sim.report.destination import unused_folder
     from sim.studies.paper import TABLES, paper
 
-    Output(out or unused_folder(Path("results/paper")), force, output_format, table).run(
-        "Sweeping",
-        TABLES,
-        lambda progress: paper(solver=parse_solver(engine, gap, time_limit), progress=progress),
-    )
+    output = replace(output, out=output.out or unused_folder(Path("results/paper")))
+    run_study(output, "Sweeping", TABLES, paper, solver=solving.options())
 
 
 @app.command("list")

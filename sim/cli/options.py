@@ -1,10 +1,16 @@
 """The arguments and options that commands share."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from market import SolverOptions
+    from market.clearing.options import Engine
+    from scenarios import Scenario
 
 
 class Format(StrEnum):
@@ -13,9 +19,6 @@ class Format(StrEnum):
     JSON = "json"
 
 
-Scenario = Annotated[
-    str, Argument(help="A built-in name, a scenario TOML or a fleet table.", metavar="SCENARIO")
-]
 Demand = Annotated[float | None, Option("--demand", help="In MW. By default, the scenario's.")]
 Schemes = Annotated[
     str | None,
@@ -32,14 +35,55 @@ Strategy = Annotated[
     ),
 ]
 Seed = Annotated[int, Option("--seed", help="The same seed gives the same tables.")]
-Engine = Annotated[str, Option("--engine", help="What clears.", metavar="auto|search|milp")]
-Gap = Annotated[float | None, Option("--gap", help="The relative gap at which HiGHS may stop.")]
-TimeLimit = Annotated[
-    float | None, Option("--time-limit", help="Seconds for a commitment, and for each pricing.")
-]
 Out = Annotated[
     Path | None, Option("--out", help="Save every table and the report here.", metavar="DIR")
 ]
 Force = Annotated[bool, Option("--force", help="Overwrite files that are there.")]
 OutputFormat = Annotated[Format, Option("--format", help="csv and json are at full precision.")]
-Table = Annotated[str | None, Option("--table", help="The table to print.", metavar="NAME")]
+
+
+@dataclass(frozen=True)
+class Source:
+    scenario: Annotated[
+        str, Argument(help="A built-in name, a scenario TOML or a fleet table.", metavar="SCENARIO")
+    ]
+
+    def load(self) -> "Scenario":
+        from scenarios import load_scenario
+
+        return load_scenario(self.scenario)
+
+
+@dataclass(frozen=True)
+class Caps:
+    max_marginal_bid: Annotated[
+        float | None, Option(help="In $/MWh. By default, the scenario's.", metavar="B")
+    ] = None
+    max_startup_bid: Annotated[
+        float | None, Option(help="In $. By default, the scenario's.", metavar="F")
+    ] = None
+
+    def on(self, scenario: "Scenario") -> "Scenario":
+        return scenario.replace(**{key: cap for key, cap in vars(self).items() if cap is not None})
+
+
+@dataclass(frozen=True)
+class Solving:
+    engine: Annotated[str, Option(help="What clears.", metavar="auto|search|milp")] = "auto"
+    gap: Annotated[float | None, Option(help="The relative gap at which HiGHS may stop.")] = None
+    time_limit: Annotated[
+        float | None, Option(help="Seconds for a commitment, and for each pricing.")
+    ] = None
+
+    def options(self) -> "SolverOptions":
+        from market import SolverOptions
+
+        return SolverOptions(cast("Engine", self.engine), self.gap, self.time_limit)
+
+
+@dataclass(frozen=True)
+class Output:
+    out: Out = None
+    force: Force = False
+    output_format: OutputFormat = Format.TABLE
+    table: Annotated[str | None, Option(help="The table to print.", metavar="NAME")] = None

@@ -2,11 +2,9 @@
 
 import tomllib
 from decimal import Decimal, InvalidOperation
-from typing import cast
 
 from agents import Strategy, make_strategy
-from market import InputError, SolverOptions
-from market.clearing.options import Engine
+from market import InputError
 
 MOST_SWEEP_POINTS = 1_000_000
 
@@ -50,7 +48,3 @@ def parse_strategy(text: str | None) -> Strategy | None:
             f"strategy {text!r}: write parameters as in markup,marginal_factor=1.2"
         ) from None
     return make_strategy(name.strip(), **values)
-
-
-def parse_solver(engine: str, gap: float | None, time_limit: float | None) -> SolverOptions:
-    return SolverOptions(cast(Engine, engine), gap, time_limit)

@@ -28,8 +28,19 @@ _HEADINGS = {
     "side_payment": "Side payment $",
     "profit": "Profit $",
     "would_self_schedule": "Would self- schedule",
+    "best_profit": "Best profit $",
+    "gain": "Gain $",
+    "largest_gain": "Largest gain $",
+    "largest_gain_off_grid": "Gain off grid $",
+    "best_marginal_bid": "Best b $/MWh",
+    "best_startup_bid": "Best f $",
+    "price_after": "New price $/MWh",
+    "payment_change": "Buyers pay more $",
+    "cost_change": "True cost rises $",
 }
 _SHARES = {"efficiency_loss": 3, "rounds_with_loss": 1, "rounds_self_scheduling": 1}
+# A best bid lies just short of a jump in profit, and rounding could take it over.
+_UNROUNDED = {"best_marginal_bid", "best_startup_bid"}
 
 
 class View(NamedTuple):
@@ -56,6 +67,8 @@ def cells(column: "pd.Series[Any]") -> list[str]:
         return [MISSING if pd.isna(value) else "yes" if value else "no" for value in column]
     if not pd.api.types.is_float_dtype(column):
         return [MISSING if pd.isna(value) else str(value) for value in column]
+    if column.name in _UNROUNDED:
+        return [repr(value).removesuffix(".0") for value in column]
     if column.name in _SHARES:
         return [_rounded(100 * value, _SHARES[str(column.name)], "%") for value in column]
     sizes = column.abs()

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter
 
 PRICE = r"Price (\$/MWh)"
 DEMAND = "Demand (MW)"
+SUBTITLE: dict[str, Any] = {"loc": "left", "fontsize": 10}
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 _COLOURS = {
@@ -22,6 +23,12 @@ _COLOURS = {
     "mzu": "#0072B2",
     "ac": "#CC79A7",
     "marginal": "#222222",
+    "ip": "#999933",
+    "make-whole": "#882255",
+    "elmp": "#56B4E9",
+    "chp": "#332288",
+    "pay-as-bid": "#663300",
+    "vcg": "#44AA99",
 }
 _SPARE_COLOURS = ("#555555", "#AA4499", "#117733", "#997700")
 _DASHES = ("", (5, 1.5), (1.2, 1.2), (4, 1.2, 1.2, 1.2), (2.5, 2.5))
@@ -60,7 +67,7 @@ def canvas(
     return figure, axes
 
 
-def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str) -> None:
+def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str, width: float = 1.5) -> None:
     """A line for each scheme, broken where a value is missing. Dashes tell apart equal lines."""
     for place, (scheme, rows) in enumerate(table.groupby("scheme", sort=False)):
         ordered, dashes = rows.sort_values(x), _DASHES[place % len(_DASHES)]
@@ -71,7 +78,7 @@ def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str) -> None:
             label=literal(str(scheme)),
             color=colour(str(scheme)),
             linestyle=(0, dashes) if dashes else "-",
-            linewidth=1.5,
+            linewidth=width,
             marker="o" if len(ordered) <= 40 else None,
             markersize=4,
         )

@@ -1,7 +1,7 @@
 """The tables that answer each command's question at a glance."""
 
-
 from sim.report.display import View
+from sim.report.gaming_views import deviation_views, equilibrium_views
 from sim.results import Results
 
 _READABLE = {
@@ -13,6 +13,10 @@ _READABLE = {
     "suppliers": [
         *("scheme", "round", "supplier", "marginal_bid", "startup_bid", "quantity"),
         *("side_payment", "profit", "lost_opportunity", "would_self_schedule"),
+    ],
+    "deviations": [
+        *("scheme", "supplier", "profit", "best_profit", "gain", "best_marginal_bid"),
+        *("best_startup_bid", "price_after", "pivotal"),
     ],
 }
 _STATUS_NOTES = {
@@ -28,6 +32,10 @@ def overview(results: Results) -> list[View]:
             return [_comparison(results)]
         case "sweep":
             return [scorecard(results), _prices_by_demand(results)]
+        case "deviate":
+            return deviation_views(results, _title(results), solution_note(results))
+        case "equilibrium":
+            return equilibrium_views(results, _title(results))
         case "paper":
             return [View("The paper's claims, recomputed", results.remarks, is_prose=True)]
         case _:
@@ -103,8 +111,11 @@ def _comparison(results: Results) -> View:
     markets = results.markets
     hidden = {"round", "demand"} | ({"status"} if markets["status"].nunique() == 1 else set())
     table = markets[[column for column in _READABLE["markets"] if column not in hidden]]
-    title = f"{scenario_name(results)} at demand {markets['demand'].iloc[0]:,.12g}"
-    return View(title, table, solution_note(results))
+    return View(_title(results), table, solution_note(results))
+
+
+def _title(results: Results) -> str:
+    return f"{scenario_name(results)} at demand {results.markets['demand'].iloc[0]:,.12g}"
 
 
 def _prices_by_demand(results: Results) -> View:

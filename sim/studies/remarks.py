@@ -77,8 +77,8 @@ def _slr_spikes(prices: pd.DataFrame) -> Finding:
         _verdict(slr.max() > _SPIKE * slr.median() and above > 0),
         f"From demand {slr.index[0]:g} to {slr.index[-1]:g}, SLR has a median of "
         f"{slr.median():.3f} and peaks at {slr.max():.3f}, at demand {peak:g}, where AC is "
-        f"{prices['ac'].iloc[slr.argmax()]:.3f}. It is above AC at {above} of {len(slr)} demands, and below it "
-        f"at {below}.",
+        f"{prices['ac'].iloc[slr.argmax()]:.3f}. It is above AC at {above} of {len(slr)} demands, "
+        f"and below it at {below}.",
     )
 
 

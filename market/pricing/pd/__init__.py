@@ -7,6 +7,7 @@ from market.clearing.engines import NODE_BUDGET, solve
 from market.clearing.options import Budget
 from market.kernels.primal_dual import without_losses
 from market.pricing.ac import highest_average_cost
+from market.pricing.elmp import relaxed_price
 from market.pricing.pd.candidates import Candidates
 from market.pricing.pd.price_search import search_prices
 from market.pricing.scheme import Promise, Scheme
@@ -28,9 +29,9 @@ class PrimalDual(Scheme):
         problem, least_cost = auction.problem, auction.schedule.energy
         budget = auction.options.start()._replace(gap=0.0)
         # The least-cost dispatch is feasible at this price, so a higher one cannot do better.
-        top = highest_average_cost(problem, least_cost)
-        candidates = Candidates(problem, least_cost, top)
-        engine, proven = _optimise(candidates, top, budget)
+        top = highest_average_cost(auction).item()
+        candidates = Candidates(problem, least_cost, (relaxed_price(auction).item(), top))
+        engine, proven = _optimise(candidates, budget)
 
         best = candidates.best
         quantity, tie_rule_applied = best.quantity, False
@@ -48,13 +49,13 @@ class PrimalDual(Scheme):
         )
 
 
-def _optimise(candidates: Candidates, top: float, budget: Budget) -> tuple[str, bool]:
+def _optimise(candidates: Candidates, budget: Budget) -> tuple[str, bool]:
     """The engine that had the last word, and whether it proved the best candidate."""
     if budget.engine != "milp":
         node_budget = NODE_BUDGET if budget.engine == "auto" else math.inf
-        proven = search_prices(candidates, top, budget, node_budget)
+        proven = search_prices(candidates, budget, node_budget)
         if proven or budget.seconds_left == 0:
             return "search", proven
     from market.pricing.pd.outer_approximation import approximate_outside  # imports Pyomo
 
-    return "milp", approximate_outside(candidates, top, budget)
+    return "milp", approximate_outside(candidates, budget)

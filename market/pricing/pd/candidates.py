@@ -20,13 +20,16 @@ class Candidate(NamedTuple):
 
 
 class Candidates:
-    """Starts from a feasible dispatch, and keeps the least gap, then the lowest price."""
+    """Keeps the least gap, then the lowest price.
 
-    def __init__(self, problem: Problem, quantity: Floats, price: float) -> None:
-        self.problem = problem
+    The optimum lies within `prices`, and `quantity` is feasible at their upper end.
+    """
+
+    def __init__(self, problem: Problem, quantity: Floats, prices: tuple[float, float]) -> None:
+        self.problem, self.prices = problem, prices
         self._by_marginal = np.argsort(problem.marginal, kind="stable")
         self._seen: dict[bytes, Candidate | None] = {}
-        self.best = self._evaluate(price, quantity)
+        self.best = self._evaluate(prices[1], quantity)
         self.consider(quantity > 0)
 
     def consider(self, committed: Flags) -> Candidate | None:

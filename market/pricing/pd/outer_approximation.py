@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from market.clearing.commitment_model import CommitmentModel
 from market.clearing.options import Budget
-from market.kernels.primal_dual import convex_hull_price, dual_value
+from market.kernels.primal_dual import dual_value
 from market.pricing.pd.candidates import Candidate, Candidates
 
 # In the model's scaled units, and well above HiGHS's own tolerances.
@@ -16,9 +16,9 @@ _GAP_SLACK = 1e-4
 _PRICE_STEP = 1e-6
 
 
-def approximate_outside(candidates: Candidates, top: float, budget: Budget) -> bool:
-    """Improve `candidates` over all prices up to `top`. True if the best is then proven."""
-    master = _Master(candidates, top)
+def approximate_outside(candidates: Candidates, budget: Budget) -> bool:
+    """Improve `candidates` over all their prices. True if the best is then proven."""
+    master = _Master(candidates)
     master.add_tangents(candidates.best)
     while True:
         master.require_gap_of(candidates.best)
@@ -38,11 +38,11 @@ def approximate_outside(candidates: Candidates, top: float, budget: Budget) -> b
 
 
 class _Master:
-    def __init__(self, candidates: Candidates, top: float) -> None:
+    def __init__(self, candidates: Candidates) -> None:
         problem = candidates.problem
         self.milp = milp = CommitmentModel(problem)
         self.model = model = milp.model
-        lowest = convex_hull_price(problem)
+        lowest, top = candidates.prices
         self.lowest = lowest / milp.price_unit
         model.price = pyo.Var(bounds=(self.lowest, max(top, lowest) / milp.price_unit))
 

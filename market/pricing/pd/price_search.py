@@ -8,22 +8,22 @@ import numpy as np
 from market.clearing.options import Budget
 from market.clearing.search import solve_by_search
 from market.kernels.commitment import list_commitments
-from market.kernels.primal_dual import convex_hull_price, dual_value, without_losses
+from market.kernels.primal_dual import dual_value, without_losses
 from market.kernels.problem import SAME_PRICE, dispatch_cost
 from market.pricing.pd.candidates import Candidates
 
 _LISTING_NODES = 20_000
 
 
-def search_prices(candidates: Candidates, top: float, budget: Budget, node_budget: float) -> bool:
-    """Improve `candidates` over all prices up to `top`. True if the best is then proven.
+def search_prices(candidates: Candidates, budget: Budget, node_budget: float) -> bool:
+    """Improve `candidates` over all their prices. True if the best is then proven.
 
     Above the convex hull price both the least cost without losses, C, and the dual value D fall,
     so C(high) - D(low) bounds the objective on an interval. An interval is done when every
     commitment that passes this bound has been optimised exactly; while too many do, it is split.
     """
     problem = candidates.problem
-    intervals = [(-math.inf, convex_hull_price(problem), top, 0)]
+    intervals = [(-math.inf, *candidates.prices, 0)]
     while intervals:
         _, low, high, depth = heapq.heappop(intervals)
         restricted, dual = without_losses(problem, high), dual_value(problem, low)

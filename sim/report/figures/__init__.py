@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sim.report.figures import auction, history, prices
+from sim.report.figures import auction, gaming, history, prices
 from sim.report.style import Plot
 from sim.results import Results
 
@@ -12,7 +12,7 @@ def plots_of(results: Results) -> Iterator[Plot]:
         return _paper(results)
     if results.markets["price"].isna().all():
         return iter(())
-    return {"clear": _clear, "sweep": _sweep, "simulate": _simulate}[results.command](results)
+    return _PLOTS[results.command](results)
 
 
 def _clear(results: Results) -> Iterator[Plot]:
@@ -38,6 +38,18 @@ def _simulate(results: Results) -> Iterator[Plot]:
     yield Plot("bids", "Bids over time", history.bids(results.suppliers))
 
 
+def _deviate(results: Results) -> Iterator[Plot]:
+    caption = "What one supplier or firm can gain by changing its bid"
+    yield Plot("gains", caption, gaming.largest_gains(results.deviations))
+    caption = "Profit over the bids of the supplier that gains most under each scheme"
+    yield Plot("heat-maps", caption, gaming.heat_maps(results.landscapes, results.deviations))
+
+
+def _equilibrium(results: Results) -> Iterator[Plot]:
+    caption = "Outcomes of strategic bidding beside those of truthful bidding"
+    yield Plot("equilibria", caption, gaming.equilibrium_outcomes(results.equilibria))
+
+
 def _paper(results: Results) -> Iterator[Plot]:
     for number, (caption, draw) in enumerate(
         [
@@ -51,3 +63,12 @@ def _paper(results: Results) -> Iterator[Plot]:
         yield Plot(
             f"figure{number}", f"Figure {number}. {caption}", draw(results[f"figure{number}"])
         )
+
+
+_PLOTS = {
+    "clear": _clear,
+    "sweep": _sweep,
+    "simulate": _simulate,
+    "deviate": _deviate,
+    "equilibrium": _equilibrium,
+}

@@ -1,5 +1,7 @@
 """The outcome of one auction, scheme by scheme."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
@@ -9,12 +11,16 @@ from sim.report.style import PRICE, canvas, literal, palette
 _MOST_SUPPLIERS = 25
 
 
-def scheme_bars(markets: pd.DataFrame) -> Figure:
-    measures = {
-        "price": PRICE,
-        "total_profit": r"Suppliers' profit (\$)",
-        "lost_opportunity": r"Lost opportunity (\$)",
-    }
+OUTCOMES = {
+    "price": PRICE,
+    "total_profit": r"Suppliers' profit (\$)",
+    "external_uplift": r"Outside uplift (\$)",
+    "lost_opportunity": r"Lost opportunity (\$)",
+}
+
+
+def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -> Figure:
+    """A panel for each of the `measures`, which maps columns to labels."""
     figure, axes = canvas(1, len(measures), height=1.2 + 0.35 * len(markets), sharey=True)
     colours = palette(markets["scheme"])
     for ax, (column, label) in zip(axes, measures.items(), strict=True):
@@ -23,8 +29,10 @@ def scheme_bars(markets: pd.DataFrame) -> Figure:
         )
         for bars in ax.containers:
             ax.bar_label(bars, fmt=_short, padding=3, fontsize=9)
-        ax.margins(x=0.3)
-        ax.locator_params(axis="x", nbins=4)
+        low, high = min(0, markets[column].min()), max(0, markets[column].max())
+        room = 0.5 * (high - low) or 1
+        ax.set_xlim(low - room * (low < 0), high + room)
+        ax.locator_params(axis="x", nbins=3)
         ax.set(xlabel=label, ylabel="")
     return figure
 

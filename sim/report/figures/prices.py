@@ -7,28 +7,38 @@ from matplotlib.ticker import PercentFormatter
 from sim.report.style import (
     DEMAND,
     PRICE,
+    SUBTITLE,
     bulk_range,
     canvas,
     legend_above,
+    literal,
     scheme_lines,
     show_spikes,
 )
 
+_STRIP = 0.85  # inches
 
-def price_curves(markets: pd.DataFrame) -> Figure:
-    """Where there are spikes, a second panel shows the prices beneath them."""
-    bulk = bulk_range(markets["price"])
-    figure, axes = canvas(2, height=6.6, sharex=True) if bulk else canvas()
-    for ax in axes:
-        scheme_lines(ax, markets, "demand", "price")
-        ax.set_ylabel(PRICE)
+
+def price_curves(markets: pd.DataFrame, marked_demand: float | None = None) -> Figure:
+    """Where there are spikes, strips below show each scheme's prices beneath them."""
+    bulk, by_scheme = bulk_range(markets["price"]), markets.groupby("scheme", sort=False)
+    strips = by_scheme.ngroups if bulk else 0
+    figure, (together, *apart) = canvas(
+        1 + strips, height=3.8 + _STRIP * strips, sharex=True, height_ratios=[3] + [_STRIP] * strips
+    )
+    scheme_lines(together, markets, "demand", "price")
+    together.set_ylabel(PRICE)
     if bulk:
-        show_spikes(axes[0], markets["price"])
-        axes[0].set_title("All prices", loc="left", fontsize=10)
-        axes[1].set_title("Close-up, with the spikes cut off", loc="left", fontsize=10)
-        axes[1].set_ylim(*bulk)
-    axes[-1].set_xlabel(DEMAND)
-    legend_above(figure, axes[0])
+        show_spikes(together, markets["price"])
+        apart[0].set_title(r"Each scheme close up, with spikes cut off (\$/MWh)", **SUBTITLE)
+    for ax, (scheme, rows) in zip(apart, by_scheme, strict=False):
+        scheme_lines(ax, rows, "demand", "price", width=1.1)
+        ax.set_ylim(bulk)
+        ax.set_ylabel(literal(str(scheme)), rotation=0, ha="right", va="center")
+    for ax in figure.axes if marked_demand is not None else []:
+        ax.axvline(marked_demand or 0, color="#222222", linewidth=1, linestyle=":")
+    figure.axes[-1].set_xlabel(DEMAND)
+    legend_above(figure, together)
     return figure
 
 

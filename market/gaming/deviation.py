@@ -1,0 +1,69 @@
+"""The most profitable unilateral change of an owner's bids."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from market.arrays import Floats
+from market.auction import Auction
+from market.bids import Bid
+from market.clearing.one_period import can_do_without
+from market.gaming.best_bid import best_bid
+from market.gaming.what_if import Rules, WhatIf, profit_noise
+
+_MOST_PASSES = 4
+
+
+class Deviation(NamedTuple):
+    bids: tuple[Bid, ...]
+    """Of the whole fleet: the owner's best, and everyone else's as they stood."""
+    gain: float
+    bids_tried: int
+
+
+class Deviations:
+    """Finds deviations from one auction. Neighbouring twins share one broad search."""
+
+    def __init__(self, auction: Auction, rules: Rules) -> None:
+        self.auction, self.rules = auction, rules
+        self._profits = rules.profits(auction)
+        self._leads: dict[int, Floats] = {}
+
+    def of(self, owned: Sequence[int]) -> Deviation:
+        """The best bids of the owner of these units. For several units, a local optimum."""
+        standing = float(self._profits[list(owned)].sum())
+        auction, profit, tried = self.auction, standing, 0
+        if auction.demand.total == 0:
+            return Deviation(auction.bids, 0.0, 0)
+        groups, unchanged = list(self._groups(owned)), 0
+        for movers in groups * _MOST_PASSES:
+            what_if = WhatIf(auction, self.rules, movers, owned)
+            best = best_bid(what_if, self._leads_for(owned))
+            tried, self._leads[owned[0]] = tried + what_if.bids_tried, best.leads
+            if best.profit > profit + 2 * profit_noise(auction):
+                auction, profit, unchanged = what_if.submit(best.bid), best.profit, 0
+            if (unchanged := unchanged + 1) == len(groups):
+                break
+        if len(owned) > 1:
+            del self._leads[owned[0]]
+        return Deviation(auction.bids, profit - standing, tried)
+
+    def is_pivotal(self, owned: Sequence[int]) -> bool:
+        """Whether the demand cannot be met without these units."""
+        return not can_do_without(self.auction.problem, owned, self.auction.options.start())
+
+    def _groups(self, owned: Sequence[int]) -> Iterator[tuple[int, ...]]:
+        """The sets of units that move in turn: all together, those of one kind, each alone."""
+        kinds: dict[object, tuple[int, ...]] = {}
+        for unit in owned:
+            kinds[self._kind(unit)] = (*kinds.get(self._kind(unit), ()), unit)
+        yield from dict.fromkeys([tuple(owned), *kinds.values(), *((unit,) for unit in owned)])
+
+    def _leads_for(self, owned: Sequence[int]) -> Floats | None:
+        unit = owned[0]
+        is_twin = len(owned) == 1 and unit > 0 and self._kind(unit) == self._kind(unit - 1)
+        return self._leads.get(unit - 1) if is_twin else None
+
+    def _kind(self, unit: int) -> tuple[object, ...]:
+        fleet, rules = self.auction.fleet, self.rules
+        costs = rules.marginal_costs[unit], rules.startup_costs[unit]
+        return fleet.capacity[unit], fleet.min_output[unit], self.auction.bids[unit], costs

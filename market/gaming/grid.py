@@ -1,0 +1,45 @@
+"""A finite menu of bids."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from market.bids import Bid, BidCaps, Cost
+from market.errors import InputError
+
+MOST_STEPS = 1000
+
+
+@dataclass(frozen=True)
+class BidGrid:
+    """So many values of b and of f, from the true cost up to the cap. One value is the cost."""
+
+    marginal_steps: int
+    startup_steps: int
+    below_cost: bool = False
+    """Add half as many values below the cost, down to zero or the lowest bid allowed."""
+    curvature: float = 1.0
+    """Above 1, the values lie closer together near the cost."""
+
+    def __post_init__(self) -> None:
+        for name in ("marginal_steps", "startup_steps"):
+            if not 1 <= (steps := getattr(self, name)) <= MOST_STEPS:
+                raise InputError(f"{name} must be from 1 to {MOST_STEPS}, but is {steps}")
+
+    def bids(self, cost: Cost, caps: BidCaps) -> list[Bid]:
+        """The truthful bid first. Every supplier gets as many, so some may repeat."""
+        lowest = max(caps.min_marginal, 0.0) if cost.marginal > 0 else caps.min_marginal
+        return [
+            Bid(marginal, startup)
+            for marginal in self._values(
+                lowest, cost.marginal, caps.max_marginal, self.marginal_steps
+            )
+            for startup in self._values(0.0, cost.startup, caps.max_startup, self.startup_steps)
+        ]
+
+    def _values(self, lowest: float, cost: float, highest: float, steps: int) -> list[float]:
+        above = np.linspace(0, 1, steps) ** self.curvature
+        below = np.linspace(0, 1, 1 + self.below_cost * (steps // 2))[1:] ** self.curvature
+        shares = np.concatenate([above, -below])
+        values: list[float] = np.interp(shares, [-1, 0, 1], [lowest, cost, highest]).tolist()
+        return values

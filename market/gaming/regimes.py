@@ -1,0 +1,87 @@
+"""Where the least-cost dispatch changes as some units move their common bid (b, f).
+
+The bid cost of one dispatch is linear in (b, f), so the least cost is the lowest of a few planes
+and each dispatch rules a convex polygon. A polygon is final once clearing at its corners finds
+nothing cheaper (Eisner and Severance, 1976). Profit jumps along the polygons' edges.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from market.arrays import Flags, Floats
+from market.auction import Auction
+from market.bids import Bid, BidCaps
+from market.kernels.problem import SAME_COST
+
+_MOST_REGIMES = 200
+
+Point = tuple[float, float]
+
+
+class Regimes:
+    def __init__(self, auction: Auction, movers: Sequence[int], caps: BidCaps) -> None:
+        self._auction, self._movers = auction, list(movers)
+        left, right, top = caps.min_marginal, caps.max_marginal, caps.max_startup
+        self._box = [(left, 0.0), (right, 0.0), (right, top), (left, top)]
+        self._planes = np.empty((0, 3))
+        self._rivals_gross_cost = 0.0
+        self._dispatches: list[Floats] = []
+        self.polygons: list[list[Point]] = []
+        self.complete = self._explore()
+
+    def dispatch_at(self, bids: Floats) -> tuple[Floats, Flags]:
+        """Each unit's output for each row (b, f), and whether that is beyond doubt."""
+        costs = bids @ self._planes[:, :2].T + self._planes[:, 2]
+        near_least = costs <= (costs.min(axis=1) + 4 * self._tolerance(bids))[:, None]
+        is_clear = (near_least.sum(axis=1) == 1) & self.complete
+        return np.array(self._dispatches)[costs.argmin(axis=1)], is_clear
+
+    def _tolerance(self, bids: Floats) -> Floats:
+        gross: Floats = np.abs(bids) @ self._planes[:, :2].max(axis=0) + self._rivals_gross_cost
+        return SAME_COST * gross
+
+    def _explore(self) -> bool:
+        seen, corners = set[Point](), self._box[:1]
+        while corners and len(self.polygons) < _MOST_REGIMES:
+            seen.add(corner := corners[0])
+            auction = self._auction.with_bids(dict.fromkeys(self._movers, Bid(*corner)))
+            if not self.polygons or self._is_cheaper(auction.least_cost, np.array(corner)):
+                self._add(auction)
+            if not (auction.schedule.proven and auction.schedule.tie_rule_applied):
+                return False
+            corners = [point for each in self.polygons for point in each if point not in seen]
+        return not corners
+
+    def _is_cheaper(self, cost: float, bid: Floats) -> bool:
+        known = (self._planes[:, :2] @ bid + self._planes[:, 2]).min()
+        return bool(cost < known - self._tolerance(bid))
+
+    def _add(self, auction: Auction) -> None:
+        quantity, rivals_costs = auction.schedule.energy, auction.bid_costs()
+        rivals_costs[self._movers] = 0
+        own = quantity[self._movers]
+        plane = np.array([own.sum(), np.count_nonzero(own), rivals_costs.sum()])
+        polygon = self._box
+        for index, other in enumerate(self._planes):
+            self.polygons[index] = _clip(self.polygons[index], other - plane)
+            polygon = _clip(polygon, plane - other)
+        self.polygons.append(polygon)
+        self._dispatches.append(quantity)
+        self._planes = np.vstack([self._planes, plane])
+        self._rivals_gross_cost = max(self._rivals_gross_cost, np.abs(rivals_costs).sum())
+
+
+def _clip(polygon: list[Point], plane: Floats) -> list[Point]:
+    """The part of a convex polygon where the plane is not above zero."""
+    per_marginal, per_startup, level = plane.tolist()
+    heights = [per_marginal * b + per_startup * f + level for b, f in polygon]
+    kept = []
+    for index, (point, height) in enumerate(zip(polygon, heights, strict=True)):
+        (b, f), previous = polygon[index - 1], heights[index - 1]
+        if previous * height < 0:
+            share = previous / (previous - height)
+            kept.append((b + share * (point[0] - b), f + share * (point[1] - f)))
+        if height <= 0:
+            kept.append(point)
+    return kept

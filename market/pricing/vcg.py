@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import numpy as np
+
+from market.auction import Auction
+from market.clearing.engines import solve, with_unserved_demand, without_units
+from market.clearing.options import Budget
+from market.errors import UnsolvedError
+from market.kernels.problem import dispatch_cost
+from market.pricing.pay_as_bid import settle_payments
+from market.pricing.scheme import Promise, Scheme
+from market.settlement import Settlement
+
+
+class VickreyClarkeGroves(Scheme):
+    """Vickrey-Clarke-Groves: each supplier receives its bid plus the cost it saves the market.
+
+    Hobbs, Rothkopf, Hyde and O'Neill (2000). The payment per MWh of demand is reported as the
+    price. Where the others cannot meet the demand, what they leave unserved counts at the value
+    of lost load; a unit that costs more than that saves less than nothing, and loses money.
+    """
+
+    name = "vcg"
+    promises = Promise.NO_OUTSIDE_MONEY
+
+    def price(self, auction: Auction) -> Settlement:
+        budget, payments, proven = auction.options.start(), auction.bid_costs(), True
+        for unit in np.flatnonzero(auction.schedule.energy):
+            cost, is_least = _cost_without(auction, int(unit), budget)
+            payments[unit] += cost - auction.least_cost
+            proven &= is_least
+        return replace(settle_payments(auction, payments), proven=proven)
+
+
+def _cost_without(auction: Auction, unit: int, budget: Budget) -> tuple[float, bool]:
+    """The least cost if the unit did not exist, and whether that is proven."""
+    problem = without_units(auction.problem, [unit])
+    solution = solve(problem, budget, break_ties=False)
+    if solution.quantity is None and solution.proven:
+        problem = with_unserved_demand(problem, auction.demand.value_of_lost_load)
+        solution = solve(problem, budget, break_ties=False)
+    if solution.quantity is None:
+        name = auction.fleet.names[unit]
+        raise UnsolvedError(f"vcg found no schedule without {name!r} within the time limit")
+    return dispatch_cost(problem, solution.quantity)[0], solution.proven

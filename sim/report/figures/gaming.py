@@ -1,0 +1,98 @@
+"""Deviations and equilibria."""
+
+import math
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import TwoSlopeNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from market import Bid
+from sim.report.figures.auction import scheme_bars
+from sim.report.style import PRICE, SUBTITLE, canvas, legend_above, literal, palette
+
+_NOISE = 1e-9
+_MARKS = {
+    "True cost": ("o", 8, "white"),
+    "Best bid": ("*", 15, "#F0E442"),
+    "Your bid": ("D", 7, "k"),
+}
+
+
+def largest_gains(deviations: pd.DataFrame) -> Figure:
+    owners = deviations.drop_duplicates(["scheme", "owner"])
+    table = owners.groupby("scheme", sort=False, as_index=False).agg(
+        largest=("gain", "max"), mean=("gain", "mean")
+    )
+    return scheme_bars(table, {"largest": r"Largest gain (\$)", "mean": r"Mean gain (\$)"})
+
+
+def heat_maps(
+    landscapes: pd.DataFrame, deviations: pd.DataFrame, tried: Bid | None = None
+) -> Figure:
+    """A supplier's profit over its bids, in a panel for each scheme."""
+    panels = landscapes.groupby(["scheme", "supplier"], sort=False)
+    columns = min(panels.ngroups, 2 if panels.ngroups <= 4 else 3)
+    rows = math.ceil(panels.ngroups / columns)
+    figure, axes = canvas(rows, columns, height=0.5 + rows * (1.3 + 3.6 / columns))
+    found = deviations.set_index(["scheme", "supplier"]).to_dict("index")
+    for ax, (key, profits) in zip(axes, panels, strict=False):
+        row = found[key]
+        _heat_map(figure, ax, profits)
+        _mark(ax, "True cost", Bid(row["marginal_cost"], row["startup_cost"]))
+        _mark(ax, "Best bid", Bid(row["best_marginal_bid"], row["best_startup_bid"]))
+        if tried:
+            _mark(ax, "Your bid", tried)
+        ax.set_title(literal(": ".join(map(str, key))), **SUBTITLE)
+    for ax in axes[panels.ngroups :]:
+        ax.set_visible(False)
+    legend_above(figure, axes[0])
+    return figure
+
+
+def _heat_map(figure: Figure, ax: Axes, profits: pd.DataFrame) -> None:
+    grid = profits.pivot(index="startup_bid", columns="marginal_bid", values="profit")
+    # Gains and losses get scales of their own, or a deep loss would wash out a small gain.
+    low, high = profits["profit"].min(), profits["profit"].max()
+    reach = max(-low, high) or 1.0
+    loss, gain = (end if abs(end) > _NOISE * reach else 0 for end in (min(low, 0), max(high, 0)))
+    scale = TwoSlopeNorm(0, loss or -reach, gain or reach)
+    mesh = ax.pcolormesh(grid.columns, grid.index, grid, cmap="RdBu", norm=scale, rasterized=True)
+    bar = figure.colorbar(mesh, ticks=sorted({loss, 0, gain}))
+    bar.ax.set_title(r"Profit (\$)", fontsize=9, loc="left", pad=9)
+    bar.ax.yaxis.set_major_formatter("{x:,.3g}" if reach < 1000 else "{x:,.0f}")
+    ax.set(xlabel=r"Marginal bid b (\$/MWh)", ylabel=r"Start-up bid f (\$)")
+
+
+def _mark(ax: Axes, label: str, bid: Bid) -> None:
+    marker, size, colour = _MARKS[label]
+    ax.plot(*bid, marker, markersize=size, mfc=colour, mec="black", label=label, clip_on=False)
+
+
+def equilibrium_outcomes(equilibria: pd.DataFrame) -> Figure:
+    measures = {
+        "price": PRICE,
+        "consumer_payment": r"Buyers pay (\$)",
+        "efficiency_loss": "True cost above the least",
+    }
+    truthful = equilibria.drop_duplicates("scheme")
+    figure, axes = canvas(1, len(measures), height=1.5 + 0.4 * len(truthful), sharey=True)
+    colours, cross = palette(truthful["scheme"]), {"marker": "|", "color": "black", "mew": 2}
+    for ax, (column, label) in zip(axes, measures.items(), strict=True):
+        shown = equilibria.drop_duplicates(["scheme", column])
+        sns.stripplot(
+            shown, x=column, y="scheme", hue="scheme", palette=colours, jitter=False, size=8, ax=ax
+        )
+        ax.plot(truthful[f"truthful_{column}"], range(len(truthful)), ls="", ms=16, **cross)
+        ax.locator_params(axis="x", nbins=4)
+        ax.set(xlabel=label, ylabel="")
+    axes[-1].xaxis.set_major_formatter(PercentFormatter(1))
+    marks = [
+        Line2D([], [], ls="", ms=12, marker="|", color="black", mew=2, label="Truthful bids"),
+        Line2D([], [], ls="", ms=8, marker="o", color="grey", label="A solution"),
+    ]
+    figure.legend(handles=marks, loc="outside upper center", ncols=2, frameon=False)
+    return figure

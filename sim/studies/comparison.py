@@ -1,0 +1,59 @@
+"""What all studies share: one model for each scheme, and the record of their settings."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from market import InputError, SolverOptions, choose_schemes
+from market.clearing_house import ClearingHouse
+from market.pricing import SchemeChoice
+from scenarios import Scenario, load_scenario
+from scenarios.loading import ScenarioSource
+from sim.bidding import Strategies
+from sim.model import MarketModel
+from sim.progress import Progress, no_progress
+
+
+def models_for(
+    market: Scenario,
+    schemes: SchemeChoice,
+    strategy: Strategies,
+    solver: SolverOptions | None,
+    seed: int = 0,
+    shuffle: bool = False,
+) -> list[MarketModel]:
+    house = ClearingHouse(market.fleet, solver)
+    return [
+        MarketModel(market, scheme, strategy=strategy, seed=seed, shuffle=shuffle, house=house)
+        for scheme in choose_schemes(schemes)
+    ]
+
+
+def at_one_demand(scenario: ScenarioSource, demand: float | None) -> Scenario:
+    """The scenario for a study of a single auction."""
+    market = load_scenario(scenario)
+    if demand is not None:
+        market = market.replace(demand=demand)
+    if market.demand is not None and not market.demand.is_constant:
+        raise InputError(f"the demand of {market.name} varies by round: choose one with --demand")
+    return market
+
+
+def clear_once(models: Sequence[MarketModel], progress: Progress = no_progress) -> None:
+    """One round under each scheme. Raises the reason if it does not clear."""
+    for done, model in enumerate(models):
+        progress(done, len(models))
+        model.step()
+        if model.failure:
+            raise model.failure
+
+
+def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
+    first = models[0]
+    return {
+        "scenario": first.market.model_dump(mode="json"),
+        "schemes": {model.iso.scheme.name: model.iso.scheme.summary() for model in models},
+        "strategies": {each.unit.name: each.strategy.label for each in first.suppliers},
+        "solver": asdict(first.iso.house.options),
+        **more,
+    }

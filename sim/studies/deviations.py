@@ -1,0 +1,143 @@
+"""What each supplier or firm could gain by changing its bid while the others keep theirs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from market import Bid, BidCaps, SolverOptions
+from market.gaming.deviation import Deviation, Deviations
+from market.gaming.what_if import WhatIf
+from market.names import unknown_name
+from market.pricing import SchemeChoice
+from scenarios import Scenario
+from scenarios.loading import ScenarioSource
+from sim.bidding import Strategies
+from sim.model import MarketModel
+from sim.progress import Progress, no_progress
+from sim.results import Results
+from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
+from sim.studies.replay import replay
+from sim.tables import TABLES as MARKET_TABLES
+from sim.tables import joined
+
+TABLES = ("deviations", "landscapes", *MARKET_TABLES)
+
+_EFFECTS = ("price", "consumer_payment", "total_cost")
+_QUICK_STEPS, _SLOW_STEPS = 101, 31
+_MARGIN = 0.6  # of the range of the bids that a heat map must show
+
+
+def deviate(
+    scenario: ScenarioSource,
+    demand: float | None = None,
+    *,
+    supplier: str | None = None,
+    schemes: SchemeChoice = None,
+    strategy: Strategies = None,
+    solver: SolverOptions | None = None,
+    progress: Progress = no_progress,
+) -> Results:
+    """The best unilateral bid of every owner, or of the one that `supplier` names.
+
+    `landscapes` holds profit over (b, f) for the supplier that gains most under each scheme.
+    """
+    market = at_one_demand(scenario, demand)
+    owners = _owners(market, supplier)
+    models = models_for(market, schemes, strategy, solver)
+    clear_once(models)
+    parts = []
+    for place, model in enumerate(models):
+        search, found = Deviations(model.latest_auction(), model.rules), []
+        for done, owned in enumerate(owners):
+            progress(place * len(owners) + done, len(models) * len(owners))
+            found.append(search.of(owned))
+        table = _tabulate(model, owners, found, [search.is_pivotal(owned) for owned in owners])
+        owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
+        landscapes = landscape(model, owned, best.bids)
+        parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
+    return Results("deviate", joined(parts), settings_of(models, supplier=supplier))
+
+
+def _owners(market: Scenario, supplier: str | None) -> list[list[int]]:
+    """The units of each owner that has one of this name."""
+    names, owners = market.names_by_unit(), market.fleet.units_by_owner.values()
+    chosen = [o for o in owners if supplier is None or any(supplier in names[unit] for unit in o)]
+    if not chosen:
+        known = dict.fromkeys(name for each in names for name in each)
+        raise unknown_name("supplier or firm", str(supplier), known)
+    return chosen
+
+
+def _tabulate(
+    model: MarketModel,
+    owners: Sequence[Sequence[int]],
+    found: Sequence[Deviation],
+    pivotal: Sequence[bool],
+) -> pd.DataFrame:
+    fleet, standing = model.market.fleet, model.latest_auction().bids
+    results = replay(model, [standing, *(deviation.bids for deviation in found)])
+    profits = results.suppliers["profit"].to_numpy().reshape(-1, len(fleet))
+    before, *afters = results.markets.to_dict("records")
+    rows = []
+    for place, (owned, deviation, after) in enumerate(zip(owners, found, afters, strict=True)):
+        profit, best_profit = profits[0, owned].sum(), profits[place + 1, owned].sum()
+        rows += [
+            {
+                "scheme": model.iso.scheme.name,
+                "round": 1,
+                "supplier": fleet.names[unit],
+                "owner": fleet.owners[unit],
+                "profit": profit,
+                "best_profit": best_profit,
+                "gain": best_profit - profit,
+                "marginal_cost": model.market.costs[unit].marginal,
+                "startup_cost": model.market.costs[unit].startup,
+                "marginal_bid": standing[unit].marginal,
+                "startup_bid": standing[unit].startup,
+                "best_marginal_bid": deviation.bids[unit].marginal + 0.0,
+                "best_startup_bid": deviation.bids[unit].startup + 0.0,
+                "pivotal": pivotal[place],
+                **{name: before[name] for name in _EFFECTS},
+                **{f"{name}_after": after[name] for name in (*_EFFECTS, "status")},
+                "bids_tried": deviation.bids_tried,
+            }
+            for unit in owned
+        ]
+    return pd.DataFrame(rows)
+
+
+def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> pd.DataFrame:
+    """The owner's profit over the bid of the unit that moves most, its others at their best."""
+    standing = model.latest_auction()
+    unit = max(owned, key=lambda unit: abs(best[unit].marginal - standing.bids[unit].marginal))
+    auction = standing.with_bids({other: best[other] for other in owned})
+    what_if = WhatIf(auction, model.rules, [unit], owned)
+    shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)
+    window = _window(model, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]])
+    bids = np.unique(
+        window.at_shares(np.dstack(np.meshgrid(shares, shares)).reshape(-1, 2)), axis=0
+    )
+    return pd.DataFrame(
+        {
+            "scheme": model.iso.scheme.name,
+            "round": 1,
+            "supplier": auction.fleet.names[unit],
+            "marginal_bid": bids[:, 0] + 0.0,
+            "startup_bid": bids[:, 1],
+            "profit": what_if.profits(bids) + 0.0,
+        }
+    )
+
+
+def _window(model: MarketModel, bids: Sequence[Bid]) -> BidCaps:
+    """The part of the allowed bids around these, and around the costs of the units that run."""
+    caps, running = model.market.caps, model.latest_auction().schedule.energy > 0
+    marginals = [0.0, *(bid.marginal for bid in bids), *model.rules.marginal_costs[running]]
+    startups = [*(bid.startup for bid in bids), *model.rules.startup_costs[running]]
+    low, high = min(marginals), max(marginals)
+    return BidCaps(
+        max(caps.min_marginal, low),
+        min(caps.max_marginal, high + _MARGIN * (high - low) or caps.max_marginal),
+        min(caps.max_startup, (1 + _MARGIN) * max(startups) or caps.max_startup),
+    )
