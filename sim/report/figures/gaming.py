@@ -88,7 +88,7 @@ def equilibrium_outcomes(equilibria: pd.DataFrame) -> Figure:
         )
         ax.plot(truthful[f"truthful_{column}"], range(len(truthful)), ls="", ms=16, **cross)
         ax.locator_params(axis="x", nbins=4)
-        ax.set(xlabel=label, ylabel="")
+        ax.set(xlabel=label, ylabel="", ylim=(len(truthful) - 0.5, -0.5))
     axes[-1].xaxis.set_major_formatter(PercentFormatter(1))
     marks = [
         Line2D([], [], ls="", ms=12, marker="|", color="black", mew=2, label="Truthful bids"),

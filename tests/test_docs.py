@@ -1,0 +1,53 @@
+"""Runs the examples of the README and the manual, page by page, in an empty folder.
+
+A `console` block runs each `$ python run.py` line, and expects the lines shown after it. A `pycon`
+block is a doctest. A block whose fence names a file, as in ```toml title="a.toml", is saved.
+"""
+
+import doctest
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def run_console(block, run):
+    for example in block.removeprefix("$ ").split("\n$ "):
+        command, *expected = example.splitlines()
+        printed = run(*shlex.split(command.removeprefix("python run.py"), comments=True))
+        assert printed.code == (2 if expected and expected[0].startswith("Error") else 0), command
+        shown = words(printed.out + printed.err)
+        assert [line for line in expected if line != "..." and words(line) not in shown] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, run):
+    sys.path.append(str(Path.cwd()))
+    names, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for language, file, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if file:
+            Path(file).write_text(block, encoding="utf-8")
+        elif language == "console":
+            run_console(block, run)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            report = []
+            assert not runner.run(example, out=report.append, clear_globs=False).failed, report[0]
+            names = example.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
