@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from market.arrays import Floats, read_only
 from market.bids import Bid
 from market.clearing.one_period import clear_one_period
-from market.clearing.options import SolverOptions
+from market.clearing.options import Budget, SolverOptions
 from market.demand import Demand
 from market.errors import InfeasibleDemandError, InputError, UnsolvedError
 from market.fleet import Fleet
@@ -17,6 +18,9 @@ from market.kernels.problem import Problem
 from market.marginal_prices import MarginalPrices, one_period_marginal_prices
 from market.schedule import Schedule
 from market.settlement import Settlement
+
+if TYPE_CHECKING:
+    from market.day.model import DayModel
 
 
 class Auction:
@@ -39,6 +43,20 @@ class Auction:
         self.marginal_bids = read_only([bid.marginal for bid in bids])
         self.startup_bids = read_only([bid.startup for bid in bids])
         self.listing = range(len(fleet)) if listing is None else listing
+        self.is_day = demand.periods > 1 or any(demand.reserves) or not fleet.is_plain
+        """False for the paper's market, one period of plain units, which has fast engines."""
+
+    def start_budget(self) -> Budget:
+        """The gap and time for one piece of work on this auction."""
+        if self.is_day:
+            return self.options.start_day(len(self.fleet) * self.demand.periods)
+        return self.options.start()
+
+    def day_model(self) -> "DayModel":
+        from market.day.model import DayModel  # Pyomo and SciPy are slow to import
+
+        bids = self.marginal_bids, self.startup_bids
+        return DayModel(self.fleet, self.demand, *bids, self.listing)
 
     @cached_property
     def problem(self) -> Problem:
@@ -62,7 +80,11 @@ class Auction:
     @cached_property
     def _cleared(self) -> Schedule | InfeasibleDemandError | UnsolvedError:
         try:
-            return clear_one_period(self.problem, self.options.start())
+            if self.is_day:
+                from market.day.clearing import clear_day
+
+                return clear_day(self.day_model(), self.start_budget())
+            return clear_one_period(self.problem, self.start_budget())
         except (InfeasibleDemandError, UnsolvedError) as failure:
             return failure
 
@@ -73,28 +95,44 @@ class Auction:
 
     @cached_property
     def marginal_prices(self) -> MarginalPrices:
+        if self.is_day:
+            from market.day.prices import marginal_prices
+
+            return marginal_prices(self.day_model(), self.schedule)
         return one_period_marginal_prices(self.fleet, self.marginal_bids, self.schedule.energy)
 
     def bid_costs(self, schedule: Schedule | None = None) -> Floats:
         """What each unit's part in a schedule costs as bid; by default, the least-cost one."""
         return (schedule or self.schedule).costs(self.marginal_bids, self.startup_bids)
 
-    def bid_profits(self, prices: Floats) -> Floats:
+    def bid_profits(self, prices: Floats, reserve_prices: Floats | None = None) -> Floats:
         """Each unit's profit as bid, if it is paid `prices` for the least-cost schedule."""
-        return self.schedule.revenues(prices) - self.bid_costs()
+        return self.schedule.revenues(prices, self._or_marginal(reserve_prices)) - self.bid_costs()
 
-    def bid_losses(self, prices: Floats) -> Floats:
+    def bid_losses(self, prices: Floats, reserve_prices: Floats | None = None) -> Floats:
         """What each unit then lacks to break even."""
-        return np.maximum(0.0, -self.bid_profits(prices))
+        return np.maximum(0.0, -self.bid_profits(prices, reserve_prices))
 
-    def settle(self, prices: ArrayLike, side_payments: ArrayLike = 0.0) -> Settlement:
+    def settle(
+        self,
+        prices: ArrayLike,
+        side_payments: ArrayLike = 0.0,
+        reserve_prices: Floats | None = None,
+    ) -> Settlement:
         """Settle the least-cost schedule. One number serves for every period, or every unit."""
         by_unit = self.marginal_bids.shape
         return Settlement(
             self.schedule,
             np.full((*by_unit[:-1], self.demand.periods), prices, dtype=np.float64),
             np.full(by_unit, side_payments, dtype=np.float64),
+            self._or_marginal(reserve_prices),
         )
+
+    def _or_marginal(self, reserve_prices: Floats | None) -> Floats | None:
+        """Reserve is paid its marginal price unless a scheme sets another."""
+        if reserve_prices is None and self.is_day:
+            return self.marginal_prices.reserve
+        return reserve_prices
 
     def with_bids(self, changes: Mapping[int, Bid]) -> "Auction":
         """The auction in which the units at these positions bid otherwise."""

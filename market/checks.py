@@ -6,12 +6,16 @@ This file shares no code with the pricing schemes, so that it can catch their mi
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from market.bids import Cost
 from market.fleet import Unit
+from market.self_schedule import best_day_profit
 from market.settlement import Statement
 
 # An amount this small beside the sums that it is the difference of is rounding error.
 _ROUNDING = 1e-10
+_SOLVER_ERROR = 1e-8  # likewise, where a day's schedule and prices come from HiGHS
 
 
 class Check(NamedTuple):
@@ -32,6 +36,8 @@ class Check(NamedTuple):
 
 
 def check_statement(unit: Unit, cost: Cost, statement: Statement) -> Check:
+    if statement.reserve_prices:
+        return _check_day(unit, cost, statement)
     (price,), (quantity,) = statement.prices, statement.quantity
     if math.isnan(price):
         return Check(0.0, 0.0, 0.0, 0.0)
@@ -49,6 +55,36 @@ def check_statement(unit: Unit, cost: Cost, statement: Statement) -> Check:
     noise = noise_per_mw * quantity + _ROUNDING * abs(true_cost)
     wider_noise = noise + noise_per_mw * unit.capacity
     lost, lost_at_price = best - profit, best_at_price - profit_at_price
+    return _without_noise(true_cost, profit, lost, lost_at_price, noise, wider_noise)
+
+
+def _check_day(unit: Unit, cost: Cost, statement: Statement) -> Check:
+    prices, reserve_prices = np.nan_to_num([statement.prices, statement.reserve_prices])
+    startups, other_costs = unit.shape.usage(unit.dynamics, statement.committed, statement.quantity)
+    true_cost = cost.marginal * sum(statement.quantity) + cost.startup * startups + other_costs
+    revenue = float(prices @ statement.quantity + reserve_prices @ statement.reserve)
+    profit = revenue - true_cost + statement.side_payment
+
+    best = best_at_price = best_day_profit(unit, cost, prices, reserve_prices)
+    if any(statement.marginal_adjustment) or statement.startup_adjustment:
+        net_prices = prices - np.array(statement.marginal_adjustment)
+        best = best_day_profit(unit, cost, net_prices, reserve_prices, statement.startup_adjustment)
+
+    noise = _ROUNDING * (abs(revenue) + abs(true_cost))
+    at_stake = unit.capacity * float((np.abs(prices) + reserve_prices + abs(cost.marginal)).sum())
+    lost, lost_at_price = best - profit, best_at_price - (revenue - true_cost)
+    wider_noise = noise + _SOLVER_ERROR * at_stake
+    return _without_noise(true_cost, profit, lost, lost_at_price, noise, wider_noise)
+
+
+def _without_noise(
+    true_cost: float,
+    profit: float,
+    lost: float,
+    lost_at_price: float,
+    noise: float,
+    wider_noise: float,
+) -> Check:
     return Check(
         true_cost,
         profit if abs(profit) > noise else 0.0,

@@ -13,11 +13,15 @@ class Demand:
     """Inelastic load in MW, one value for each hourly period."""
 
     load: tuple[float, ...]
+    reserves: tuple[float, ...] = ()
+    """The spinning reserve required in each period, in MW. Empty for none."""
     value_of_lost_load: float = DEFAULT_VALUE_OF_LOST_LOAD
     """In $/MWh. No load is ever shed; `vcg` uses it to value a unit that the market needs."""
 
     def __post_init__(self) -> None:
-        for value in self.load:
+        if not self.load or len(self.reserves) not in (0, len(self.load)):
+            raise InputError(f"{len(self.load)} periods have {len(self.reserves)} reserves")
+        for value in self.load + self.reserves:
             if not 0 <= value < math.inf:
                 raise InputError(f"demand must be finite and not negative, but is {value}")
 

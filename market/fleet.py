@@ -8,6 +8,9 @@ from functools import cached_property
 
 from market.arrays import read_only
 from market.errors import InputError
+from market.operation import CostShape, Dynamics
+
+_NO_DYNAMICS, _PLAIN_SHAPE = Dynamics(), CostShape()
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +21,8 @@ class Unit:
     capacity: float
     min_output: float = 0.0
     firm: str | None = None
+    dynamics: Dynamics = _NO_DYNAMICS
+    shape: CostShape = _PLAIN_SHAPE
 
     def __post_init__(self) -> None:
         if not 0 <= self.min_output <= self.capacity < math.inf:
@@ -46,6 +51,11 @@ class Fleet:
                 raise InputError(f"supplier name {name!r} is used {count} times")
         self.capacity = read_only([unit.capacity for unit in self.units])
         self.min_output = read_only([unit.min_output for unit in self.units])
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether k, m, b and f say all that there is to say of each unit."""
+        return all((u.dynamics, u.shape) == (_NO_DYNAMICS, _PLAIN_SHAPE) for u in self.units)
 
     @cached_property
     def units_by_owner(self) -> dict[str, list[int]]:

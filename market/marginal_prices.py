@@ -15,6 +15,7 @@ class MarginalPrices(NamedTuple):
     energy: Floats
     lowest: Floats
     highest: Floats
+    reserve: Floats | None = None
 
 
 def one_period_marginal_prices(fleet: Fleet, bids: Floats, quantity: Floats) -> MarginalPrices:

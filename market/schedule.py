@@ -9,18 +9,24 @@ from market.arrays import Flags, Floats
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
-    """A commitment and dispatch. The last two axes of each array are unit and period."""
+    """A commitment and dispatch. The last two axes of these three arrays are unit and period."""
 
     committed: Flags
     quantity: Floats
     reserve: Floats
+    energy: Floats
+    """By unit: its output over all periods, in MWh."""
+    startups: Floats | Flags
+    """By unit: how many times it incurs f."""
+    other_costs: Floats | float
+    """By unit: what its cost shape adds besides b and f."""
     engine: str
     proven: bool
     """Whether the schedule is proven optimal."""
     gap: float = 0.0
     """The relative distance from its cost to the best proven bound."""
-    tie_rule_applied: bool = True
-    """False where an equally cheap schedule may have precedence."""
+    tie_rule_applied: bool | None = True
+    """False where an equally cheap schedule may have precedence. A day has no tie rule."""
 
     @classmethod
     def of_one_period(
@@ -32,23 +38,16 @@ class Schedule:
         tie_rule_applied: bool = True,
     ) -> "Schedule":
         """In one period, committed means producing."""
-        column = quantity[..., None]
-        column.flags.writeable = False
-        return cls(
-            column > 0, column, np.zeros(column.shape), engine, proven, gap, tie_rule_applied
-        )
-
-    @property
-    def energy(self) -> Floats:
-        """Each unit's output over all periods, in MWh."""
-        energy: Floats = self.quantity.sum(axis=-1)
-        return energy
+        quantity.flags.writeable = False
+        column, running = quantity[..., None], quantity > 0
+        arrays = running[..., None], column, np.zeros(column.shape), quantity, running
+        return cls(*arrays, 0.0, engine, proven, gap, tie_rule_applied)
 
     def costs(self, marginal: Floats, startup: Floats) -> Floats:
         """What each unit's part costs at these values of b and f, be they bid or true."""
-        return marginal * self.energy + startup * self.committed[..., 0]
+        return marginal * self.energy + startup * self.startups + self.other_costs
 
-    def revenues(self, prices: Floats) -> Floats:
-        """What each unit's output is worth at these prices by period."""
+    def revenues(self, prices: Floats, reserve_prices: Floats | None) -> Floats:
+        """What each unit's part is worth at these prices by period."""
         revenues: Floats = np.vecdot(self.quantity, prices[..., None, :])
-        return revenues
+        return revenues if reserve_prices is None else revenues + self.reserve @ reserve_prices

@@ -19,6 +19,9 @@ class Statement(NamedTuple):
     side_payment: float
     marginal_adjustment: Sequence[float]
     startup_adjustment: float
+    reserve: Sequence[float] = ()
+    reserve_prices: Sequence[float] = ()
+    """Empty unless the auction was for a day."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +34,8 @@ class Settlement:
     schedule: Schedule
     prices: Floats
     side_payments: Floats
+    reserve_prices: Floats | None = None
+    """By period, for a day."""
     proven: bool = True
     """False if the scheme stopped before it had proven its prices."""
     marginal_adjustments: Floats | None = None
@@ -39,16 +44,18 @@ class Settlement:
     """Δf by unit: likewise, a charge for running at all."""
     details: Mapping[str, float] = field(default_factory=dict)
     """Figures of the scheme's own, which become columns of the `markets` table."""
+    note: str = ""
+    """What a reader of these prices must know."""
 
     @property
     def payments(self) -> Floats:
         """All that each unit receives."""
-        return self.schedule.revenues(self.prices) + self.side_payments
+        return self.schedule.revenues(self.prices, self.reserve_prices) + self.side_payments
 
     def statements(self) -> list[Statement]:
         quantity, prices = self.schedule.quantity, tuple(self.prices.tolist())
         marginal, startup = self.marginal_adjustments, self.startup_adjustments
-        return [
+        statements = [
             Statement(prices, *fields)
             for fields in zip(
                 self.schedule.committed.tolist(),
@@ -58,4 +65,10 @@ class Settlement:
                 [0.0] * len(quantity) if startup is None else startup.tolist(),
                 strict=True,
             )
+        ]
+        if self.reserve_prices is None:
+            return statements
+        return [
+            statement._replace(reserve=reserve, reserve_prices=self.reserve_prices.tolist())
+            for statement, reserve in zip(statements, self.schedule.reserve.tolist(), strict=True)
         ]

@@ -7,22 +7,29 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from scenarios.schema import Amount, Section
+from scenarios.schema import MOST_PERIODS, Amount, Section
 
 _FORMS = {
-    None: ({"constant"}, {"profile"}),
+    None: ({"constant"}, {"profile"}, {"day"}, {"day", "reserves"}),
     "uniform": ({"low", "high"},),
     "normal": ({"mean", "std"},),
 }
 
 
 class DemandProcess(Section):
-    """Constant, a profile, or drawn from a distribution. A bare number or list also serves."""
+    """Constant, a profile, a day, or drawn at random. A bare number or list also serves."""
 
     constant: Amount | None = Field(None, description="The same demand in every round, in MW")
     profile: list[Amount] | None = Field(
         None, min_length=1, description="One demand for each round, repeated when it runs out"
     )
+    day: list[Amount] | None = Field(
+        None,
+        min_length=1,
+        max_length=MOST_PERIODS,
+        description="One demand for each hour of a day-ahead market, the same in every round",
+    )
+    reserves: list[Amount] | None = Field(None, description="Spinning reserve by hour of the day")
     distribution: Literal["uniform", "normal"] | None = Field(
         None, description="Drawn anew each round from the run's seed"
     )
@@ -43,16 +50,18 @@ class DemandProcess(Section):
         given = self.model_dump(exclude_none=True).keys() - {"distribution"}
         if given not in _FORMS[self.distribution]:
             raise ValueError(
-                "give a number, a profile, distribution 'uniform' with low and high, "
+                "give a number, a profile, a day, distribution 'uniform' with low and high, "
                 "or distribution 'normal' with mean and std"
             )
+        if self.day and self.reserves is not None and len(self.reserves) != len(self.day):
+            raise ValueError(f"{len(self.day)} periods have {len(self.reserves)} reserves")
         if self.low is not None and self.high is not None and self.low > self.high:
             raise ValueError(f"low {self.low:.12g} is above high {self.high:.12g}")
         return self
 
     @property
     def is_constant(self) -> bool:
-        return self.constant is not None
+        return self.constant is not None or self.day is not None
 
     def levels(self, rng: np.random.Generator) -> Iterator[float]:
         """The demand of each round, without end."""

@@ -6,7 +6,8 @@ from pathlib import Path
 from market import InputError
 from market.names import unknown_name
 from scenarios.faults import validated
-from scenarios.readers.fleet_table import read_fleet_table
+from scenarios.horizon import first_periods, one_period
+from scenarios.readers.fleet import read_fleet
 from scenarios.readers.toml_file import read_toml
 from scenarios.scenario import Scenario
 
@@ -15,18 +16,25 @@ ScenarioSource = Scenario | str | PathLike[str]
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
 
 
-def load_scenario(source: ScenarioSource) -> Scenario:
-    """A scenario from a built-in name, a TOML file or a fleet table."""
-    if isinstance(source, Scenario):
-        return source
+def load_scenario(
+    source: ScenarioSource, *, periods: int | None = None, period: int | None = None
+) -> Scenario:
+    """A scenario from a built-in name, a TOML file, a fleet table or a pglib-uc case.
+
+    Of a day-ahead market, `periods` keeps the first so many, and `period` that one alone.
+    """
+    scenario = source if isinstance(source, Scenario) else _read(source)
+    if periods is not None and period is not None:
+        raise InputError("give --periods or --period, not both")
+    if periods is not None:
+        return first_periods(scenario, periods)
+    return scenario if period is None else one_period(scenario, period)
+
+
+def _read(source: str | PathLike[str]) -> Scenario:
     path = BUILT_IN[source] if isinstance(source, str) and source in BUILT_IN else Path(source)
-    match path.suffix.lower():
-        case ".toml":
-            return read_toml(path)
-        case ".csv":
-            fields = {"name": path.stem, "suppliers": read_fleet_table(path)}
-            return validated(Scenario, fields, str(path))
-        case "" if not path.is_file():
-            raise unknown_name("scenario", str(source), BUILT_IN)
-        case _:
-            raise InputError(f"{path}: a scenario file must end in .toml or .csv")
+    if path.suffix.lower() == ".toml":
+        return read_toml(path)
+    if not path.suffix and not path.is_file():
+        raise unknown_name("scenario", str(source), BUILT_IN)
+    return validated(Scenario, {"name": path.stem} | read_fleet(path), str(path))

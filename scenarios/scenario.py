@@ -1,5 +1,6 @@
 """A whole market: its suppliers, demand, strategies and rules."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -8,12 +9,14 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from market import Bid, BidCaps, Cost, Demand, Fleet, InputError, Unit
+from market import Bid, BidCaps, Cost, Demand, Fleet, InputError
 from market.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from market.names import unknown_name
 from scenarios.demand import DemandProcess
 from scenarios.faults import validated
-from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, StrategyChoice, Supplier
+from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, StrategyChoice
+from scenarios.supplier import Supplier
+from scenarios.units import true_cost, units_of
 
 _DEFAULT_CAP_FACTOR = 10
 
@@ -23,6 +26,7 @@ class Scenario(Section):
 
     name: Name = Field("market", description="For titles; by default, the file's name")
     description: str = Field("", description="One line on what the market is")
+    notes: list[str] = Field([], description="Shown with every result; readers add their own")
     suppliers: list[Supplier] = Field(min_length=1, description="In the order that breaks ties")
     demand: DemandProcess | None = Field(None, description="May be left to `--demand`")
     strategy: StrategyChoice = Field(
@@ -64,15 +68,59 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _caps_allow_truthful_bids(self) -> Self:
         caps = self.caps
-        for supplier in self.suppliers:
-            if not caps.allows(Bid(supplier.marginal_cost, supplier.startup_cost)):
+        for name, cost in zip(self.fleet.names, self.costs, strict=True):
+            if not caps.allows(Bid(*cost)):
                 raise ValueError(
-                    f"supplier {supplier.name!r} cannot bid its marginal_cost "
-                    f"{supplier.marginal_cost:g} and startup_cost {supplier.startup_cost:g} within "
+                    f"supplier {name!r} cannot bid its marginal_cost "
+                    f"{cost.marginal:g} and startup_cost {cost.startup:g} within "
                     f"min_marginal_bid {caps.min_marginal:g}, max_marginal_bid "
                     f"{caps.max_marginal:g} and max_startup_bid {caps.max_startup:g}"
                 )
         return self
+
+    @model_validator(mode="after")
+    def _renewables_cover_the_day(self) -> Self:
+        for supplier in self.suppliers:
+            if (
+                (given := len(supplier.capacity_by_period or []))
+                and self.day
+                and given != len(self.day)
+            ):
+                raise ValueError(
+                    f"supplier {supplier.name!r}: capacity_by_period has {given} values, "
+                    f"and the day {len(self.day)} periods"
+                )
+        return self
+
+    @property
+    def day(self) -> list[float] | None:
+        """The demand by period, if this is a day-ahead market."""
+        return self.demand.day if self.demand else None
+
+    def with_demand(self, demand: object) -> "Scenario":
+        """A copy with another demand, or the same scenario for None."""
+        if demand is None:
+            return self
+        changed = self.replace(demand=demand)
+        if self.day and not changed.day:
+            raise InputError(
+                f"{self.name} has a demand for each of its {len(self.day)} periods. "
+                "To set a single one, first choose a period with --period."
+            )
+        return changed
+
+    def all_notes(self) -> list[str]:
+        """`notes`, and what a market of one period leaves out."""
+        if self.day or not any(
+            each.time_fields_set or each.piecewise_production or each.capacity_by_period
+            for each in self.suppliers
+        ):
+            return self.notes
+        return [
+            *self.notes,
+            "This is a market of one period: ramps, run times, must-run, initial states and "
+            "reserves are dropped, and each cost curve is a line from end to end.",
+        ]
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed, validated like a file."""
@@ -81,29 +129,22 @@ class Scenario(Section):
 
     @cached_property
     def fleet(self) -> Fleet:
-        return Fleet(
-            Unit(name, supplier.capacity, supplier.min_output, supplier.firm)
-            for supplier in self.suppliers
-            for name in supplier.unit_names
-        )
+        is_day = self.day is not None
+        return Fleet(unit for supplier in self.suppliers for unit in units_of(supplier, is_day))
 
     @cached_property
     def costs(self) -> tuple[Cost, ...]:
         """Each unit's true costs."""
-        return tuple(
-            Cost(supplier.marginal_cost, supplier.startup_cost)
-            for supplier in self.suppliers
-            for _ in range(supplier.count)
-        )
+        return tuple(cost for each in self.suppliers for cost in [true_cost(each)] * each.count)
 
     @cached_property
     def caps(self) -> BidCaps:
         highest_average = max(
-            abs(each.marginal_cost) + (each.startup_cost / each.capacity if each.capacity else 0)
-            for each in self.suppliers
+            abs(cost.marginal) + (cost.startup / unit.capacity if unit.capacity else 0)
+            for unit, cost in zip(self.fleet.units, self.costs, strict=True)
         )
         marginal = _DEFAULT_CAP_FACTOR * (highest_average or 1.0)
-        startup = _DEFAULT_CAP_FACTOR * max(each.startup_cost for each in self.suppliers)
+        startup = _DEFAULT_CAP_FACTOR * max(cost.startup for cost in self.costs)
         # Where nobody has a start-up cost, a supplier must still be able to ask for one.
         startup = startup or highest_average * max(each.capacity for each in self.suppliers)
         return BidCaps(
@@ -116,8 +157,11 @@ class Scenario(Section):
         """The demand of each round, without end."""
         if self.demand is None:
             raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
+        if self.day:
+            reserves = tuple(self.demand.reserves or ())
+            return itertools.repeat(Demand(tuple(self.day), reserves, self.value_of_lost_load))
         levels = self.demand.levels(rng)
-        return (Demand((level + 0.0,), self.value_of_lost_load) for level in levels)
+        return (Demand((level + 0.0,), (), self.value_of_lost_load) for level in levels)
 
     def names_by_unit(self) -> list[tuple[str, ...]]:
         """The names that each unit answers to, most specific first: own, supplier's, firm's."""

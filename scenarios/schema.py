@@ -1,12 +1,13 @@
 """The fields of a scenario file: their types, units, defaults and meaning."""
 
 import unicodedata
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 FORMAT_VERSION = 1
 MOST_UNITS = 100_000
+MOST_PERIODS = 744
 LARGEST_NUMBER = 1e15
 
 
@@ -25,32 +26,6 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class Supplier(Section):
-    """One unit, or `count` identical ones."""
-
-    name: Name = Field(description="Unique. With a count, the units are `name 1`, `name 2`, ...")
-    capacity: Amount = Field(description="The most it can produce, in MW")
-    min_output: Amount = Field(0.0, description="The least it can produce while it runs, in MW")
-    startup_cost: Amount = Field(description="True cost of running at all, in $")
-    marginal_cost: Number = Field(description="True cost of energy, in $/MWh; may be negative")
-    count: int = Field(1, ge=1, le=MOST_UNITS, description="Number of identical units")
-    firm: Name | None = Field(None, description="Units of one firm bid for their joint profit")
-
-    @model_validator(mode="after")
-    def _minimum_within_capacity(self) -> Self:
-        if self.min_output > self.capacity:
-            raise ValueError(
-                f"min_output {self.min_output:.12g} is above capacity {self.capacity:.12g}"
-            )
-        return self
-
-    @property
-    def unit_names(self) -> list[str]:
-        if self.count == 1:
-            return [self.name]
-        return [f"{self.name} {number}" for number in range(1, self.count + 1)]
 
 
 class StrategyChoice(BaseModel):

@@ -70,6 +70,7 @@ class _Columns:
         self.periods = rounds[0].demand.periods
         self.load = np.array([each.demand.load for each in rounds])
         self.price = self._stack(lambda c: c.settlement.prices, self.periods)
+        self.price[self.load == 0] = np.nan
         by_unit_and_period = (self.units, self.periods)
         self.quantity = self._stack(lambda c: c.settlement.schedule.quantity, *by_unit_and_period)
         self.committed = self._stack(lambda c: c.settlement.schedule.committed, *by_unit_and_period)
@@ -115,6 +116,7 @@ class _Columns:
             "engine": [r.cleared.settlement.schedule.engine if r.cleared else "" for r in rounds],
             "gap": self._stack(lambda c: c.settlement.schedule.gap),
             "tie_rule_applied": self._stack(lambda c: c.settlement.schedule.tie_rule_applied),
+            "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
             **{key: [each.details.get(key, np.nan) for each in rounds] for key in details},
         }
 
@@ -145,11 +147,14 @@ class _Columns:
         }
 
     def prices(self) -> dict[str, ArrayLike]:
-        marginal = self._stack(lambda c: c.marginal_prices, 3, self.periods)
+        marginal = self._stack(
+            lambda c: c.marginal_prices and c.marginal_prices[:3], 3, self.periods
+        )
+        marginal[:, 0][self.load == 0] = np.nan
         return {
             "demand": self.load,
             "price": self.price,
-            "reserve_price": np.full(self.price.shape, np.nan),
+            "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, self.periods),
             "marginal_price": marginal[:, 0],
             "lowest_dual": marginal[:, 1],
             "highest_dual": marginal[:, 2],

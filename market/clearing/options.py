@@ -10,7 +10,9 @@ from market.names import unknown_name
 
 Engine = Literal["auto", "search", "milp"]
 
-ONE_PERIOD_TIME_LIMIT = 60.0
+ONE_PERIOD_TIME_LIMIT, DAY_TIME_LIMIT = 60.0, 300.0
+LARGE_DAY_GAP = 1e-4
+LARGEST_EXACT_DAY = 500  # units times periods
 
 
 class Budget(NamedTuple):
@@ -44,3 +46,10 @@ class SolverOptions:
     def start(self) -> Budget:
         seconds = self.time_limit or ONE_PERIOD_TIME_LIMIT
         return Budget(self.engine, self.gap or 0.0, time.monotonic() + seconds)
+
+    def start_day(self, unit_periods: int) -> Budget:
+        if self.engine == "search":
+            raise InputError("the search engine clears one period only: use auto or milp")
+        default_gap = LARGE_DAY_GAP if unit_periods > LARGEST_EXACT_DAY else 0.0
+        deadline = time.monotonic() + (self.time_limit or DAY_TIME_LIMIT)
+        return Budget("milp", default_gap if self.gap is None else self.gap, deadline)

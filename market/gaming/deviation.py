@@ -49,7 +49,7 @@ class Deviations:
 
     def is_pivotal(self, owned: Sequence[int]) -> bool:
         """Whether the demand cannot be met without these units."""
-        return not can_do_without(self.auction.problem, owned, self.auction.options.start())
+        return not can_do_without(self.auction.problem, owned, self.auction.start_budget())
 
     def _groups(self, owned: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """The sets of units that move in turn: all together, those of one kind, each alone."""

@@ -99,6 +99,7 @@ class _Stacked(Auction):
 
     def __init__(self, base: Auction, movers: list[int], bids: Floats, quantity: Floats) -> None:
         self.fleet, self.demand, self.options = base.fleet, base.demand, base.options
+        self.is_day = False
         self.marginal_bids = np.tile(base.marginal_bids, (len(bids), 1))
         self.startup_bids = np.tile(base.startup_bids, (len(bids), 1))
         self.marginal_bids[:, movers], self.startup_bids[:, movers] = bids[:, :1], bids[:, 1:]

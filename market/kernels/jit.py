@@ -56,7 +56,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.announced and module.startswith(__package__):
             self.announced = True
             logging.getLogger("breakeven").warning(
-                "Compiling the market search. This happens once, and takes about 20 seconds."
+                "Compiling the solvers. This happens once, and takes up to 20 seconds."
             )
 
     def on_end(self, compilation: Any) -> None:

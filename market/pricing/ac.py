@@ -20,6 +20,11 @@ class AverageCost(Scheme):
     def price(self, auction: Auction) -> Settlement:
         return auction.settle(highest_average_cost(auction))
 
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.pricing.day.ac import price_day
+
+        return price_day(auction)
+
 
 def highest_average_cost(auction: Auction) -> Floats:
     quantity = auction.schedule.energy

@@ -21,3 +21,8 @@ class ConvexHull(Scheme):
         at_capacity = (prices - auction.marginal_bids) * auction.fleet.capacity
         best_profits = np.maximum(0.0, at_capacity - auction.startup_bids)
         return auction.settle(prices, best_profits - auction.bid_profits(prices))
+
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.pricing.day.chp import price_day
+
+        return price_day(auction)

@@ -22,6 +22,14 @@ class ExtendedMarginal(Scheme):
         prices = relaxed_price(auction)
         return auction.settle(prices, auction.bid_losses(prices))
 
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.day.prices import relaxation
+
+        prices, reserve_prices = relaxation(auction.day_model(), auction.schedule).prices.reshape(
+            2, -1
+        )
+        return auction.settle(prices, auction.bid_losses(prices, reserve_prices), reserve_prices)
+
 
 def relaxed_price(auction: Auction) -> Floats:
     """The average bid b + f/k at which full outputs first cover the demand of one period."""

@@ -39,3 +39,8 @@ class GeneralizedUplift(Scheme):
             marginal_adjustments=marginal_adjustments[:, None],
             startup_adjustments=startup_adjustments,
         )
+
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.pricing.day.gu import price_day
+
+        return price_day(auction)

@@ -1,3 +1,5 @@
+import numpy as np
+
 from market.arrays import Floats
 from market.auction import Auction
 from market.pricing.scheme import Promise, Scheme
@@ -21,4 +23,5 @@ class PayAsBid(Scheme):
 def settle_payments(auction: Auction, payments: Floats) -> Settlement:
     """Express payments by unit as their average per MWh, with zero-sum side payments."""
     average = payments.sum(axis=-1, keepdims=True) / auction.demand.total
-    return auction.settle(average, payments - average * auction.schedule.energy)
+    free_reserve = np.zeros(auction.demand.periods) if auction.is_day else None
+    return auction.settle(average, payments - average * auction.schedule.energy, free_reserve)

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from market.auction import Auction
+from market.day.validator import validate
 from market.errors import InputError
 from market.settlement import Settlement
 
@@ -47,13 +48,19 @@ class Scheme(ABC):
     def price(self, auction: Auction) -> Settlement:
         """Set prices and side payments for an auction whose demand is positive."""
 
+    def price_day(self, auction: Auction) -> Settlement:
+        """The same for a market of several periods, where that takes other code."""
+        return self.price(auction)
+
     def settle(self, auction: Auction) -> Settlement:
         """Clear and price an auction. Zero demand has no price."""
         if auction.demand.total == 0:
             return auction.settle(math.nan)
-        settlement = self.price(auction)
+        settlement = self.price_day(auction) if auction.is_day else self.price(auction)
         if not isinstance(settlement, Settlement):
             raise InputError(f"scheme {self.name!r} returned {settlement!r}, not a Settlement")
         if not np.isfinite(settlement.prices.sum() + settlement.side_payments.sum()):
             raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
+        if auction.is_day and settlement.schedule is not auction.schedule:
+            validate(auction.fleet, auction.demand, settlement.schedule)
         return settlement

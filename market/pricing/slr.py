@@ -22,7 +22,7 @@ class SemiLagrangian(Scheme):
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
 
     def price(self, auction: Auction) -> Settlement:
-        problem, budget = auction.problem, auction.options.start()
+        problem, budget = auction.problem, auction.start_budget()
         scheduled = auction.schedule.energy
         # Dropping one unit saves its average cost per MWh, so the maximum is at least this.
         price = highest_average_cost(auction).item()
@@ -41,6 +41,11 @@ class SemiLagrangian(Scheme):
                 break
             price = saving_rate
         return replace(auction.settle(price), proven=cheaper.proven)
+
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.pricing.day.slr import price_day
+
+        return price_day(auction)
 
 
 def _saving(problem: Problem, before: Floats, after: Floats) -> float:

@@ -24,12 +24,17 @@ class VickreyClarkeGroves(Scheme):
     promises = Promise.NO_OUTSIDE_MONEY
 
     def price(self, auction: Auction) -> Settlement:
-        budget, payments, proven = auction.options.start(), auction.bid_costs(), True
+        budget, payments, proven = auction.start_budget(), auction.bid_costs(), True
         for unit in np.flatnonzero(auction.schedule.energy):
             cost, is_least = _cost_without(auction, int(unit), budget)
             payments[unit] += cost - auction.least_cost
             proven &= is_least
         return replace(settle_payments(auction, payments), proven=proven)
+
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.pricing.day.vcg import price_day
+
+        return price_day(auction)
 
 
 def _cost_without(auction: Auction, unit: int, budget: Budget) -> tuple[float, bool]:

@@ -10,7 +10,7 @@ from market import InputError
 from market.names import unknown_name
 from scenarios.faults import describe, refusal
 from scenarios.readers.text import read_text
-from scenarios.schema import Supplier
+from scenarios.supplier import Supplier
 
 _REQUIRED = ("name", "capacity", "min_output", "startup_cost", "marginal_cost")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from market import InputError
 from scenarios.faults import validated
-from scenarios.readers.fleet_table import read_fleet_table
+from scenarios.readers.fleet import read_fleet
 from scenarios.readers.text import read_text
 from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
@@ -21,7 +21,7 @@ def read_toml(path: Path) -> Scenario:
         table = data.pop("fleet")
         if "suppliers" in data or not isinstance(table, str):
             raise InputError(f"{path}: give either [[suppliers]], or fleet as the name of a file")
-        data["suppliers"] = read_fleet_table(path.parent / table)
+        data = read_fleet(path.parent / table) | data
     return validated(Scenario, {"name": path.stem} | data, str(path), strict=True)
 
 

@@ -45,13 +45,23 @@ OutputFormat = Annotated[Format, Option("--format", help="csv and json are at fu
 @dataclass(frozen=True)
 class Source:
     scenario: Annotated[
-        str, Argument(help="A built-in name, a scenario TOML or a fleet table.", metavar="SCENARIO")
+        str,
+        Argument(
+            help="A built-in name, a scenario TOML, a fleet table or a pglib-uc JSON.",
+            metavar="SCENARIO",
+        ),
     ]
+    periods: Annotated[
+        int | None, Option(help="Keep the first N periods of a day.", metavar="N")
+    ] = None
+    period: Annotated[
+        int | None, Option(help="Take period N of a day as a market of its own.", metavar="N")
+    ] = None
 
     def load(self) -> "Scenario":
         from scenarios import load_scenario
 
-        return load_scenario(self.scenario)
+        return load_scenario(self.scenario, periods=self.periods, period=self.period)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ _READABLE = {
         *("best_startup_bid", "price_after", "pivotal"),
     ],
 }
+_MOST_NOTES = 12
 _STATUS_NOTES = {
     "feasible": "stopped at the gap or time limit, and are not proven optimal",
     "infeasible": "have a demand that cannot be met, and so no price",
@@ -95,7 +96,8 @@ def caveats(results: Results) -> list[str]:
         return []
     markets = results.markets
     counts, total = markets["status"].value_counts(), len(markets)
-    notes = [
+    notes = [*results.settings.get("notes", [])]
+    notes += [
         f"{counts[status]:,} of {total:,} results {text}."
         for status, text in _STATUS_NOTES.items()
         if status in counts
@@ -104,7 +106,7 @@ def caveats(results: Results) -> list[str]:
         notes.append(f"The largest gap is {gap:.1e}.")
     if unsettled := (~markets["tie_rule_applied"] & (markets["status"] == "optimal")).sum():
         notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
-    return notes
+    return notes + [note for note in markets["note"].dropna().unique()[:_MOST_NOTES] if note]
 
 
 def _comparison(results: Results) -> View:

@@ -31,9 +31,7 @@ def models_for(
 
 def at_one_demand(scenario: ScenarioSource, demand: float | None) -> Scenario:
     """The scenario for a study of a single auction."""
-    market = load_scenario(scenario)
-    if demand is not None:
-        market = market.replace(demand=demand)
+    market = load_scenario(scenario).with_demand(demand)
     if market.demand is not None and not market.demand.is_constant:
         raise InputError(f"the demand of {market.name} varies by round: choose one with --demand")
     return market
@@ -52,6 +50,7 @@ def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
     first = models[0]
     return {
         "scenario": first.market.model_dump(mode="json"),
+        "notes": first.market.all_notes(),
         "schemes": {model.iso.scheme.name: model.iso.scheme.summary() for model in models},
         "strategies": {each.unit.name: each.strategy.label for each in first.suppliers},
         "solver": asdict(first.iso.house.options),

@@ -41,7 +41,7 @@ def sweep(
 ) -> Results:
     """One auction at each demand. One that cannot be met gets the status `infeasible`."""
     profile = list(demands)
-    market = load_scenario(scenario).replace(demand=profile)
+    market = load_scenario(scenario).with_demand(profile)
     models = models_for(market, schemes, strategy, solver)
     _run(models, len(profile), progress)
     return _results("sweep", models)
@@ -61,9 +61,7 @@ def simulate(
     """A repeated market under each scheme, on the same demand draws."""
     if rounds < 1:
         raise InputError(f"rounds must be at least 1, but is {rounds}")
-    market = load_scenario(scenario)
-    if demand is not None:
-        market = market.replace(demand=demand)
+    market = load_scenario(scenario).with_demand(demand)
     models = models_for(market, schemes, strategy, solver, seed, shuffle=True)
     _run(models, rounds, progress)
     return _results("simulate", models, rounds=int(rounds), seed=int(seed))

@@ -27,7 +27,7 @@ class PrimalDual(Scheme):
 
     def price(self, auction: Auction) -> Settlement:
         problem, least_cost = auction.problem, auction.schedule.energy
-        budget = auction.options.start()._replace(gap=0.0)
+        budget = auction.start_budget()._replace(gap=0.0)
         # The least-cost dispatch is feasible at this price, so a higher one cannot do better.
         top = highest_average_cost(auction).item()
         candidates = Candidates(problem, least_cost, (relaxed_price(auction).item(), top))
@@ -47,6 +47,11 @@ class PrimalDual(Scheme):
             proven=auction.schedule.proven,
             details={"duality_gap": best.gap if best.gap > best.tolerance else 0.0},
         )
+
+    def price_day(self, auction: Auction) -> Settlement:
+        from market.pricing.day.pd import price_day
+
+        return price_day(auction)
 
 
 def _optimise(candidates: Candidates, budget: Budget) -> tuple[str, bool]:

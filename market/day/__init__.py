@@ -1,0 +1,1 @@
+"""Clearing a market of several periods. Nothing here is public."""

@@ -1,0 +1,68 @@
+"""Clearing a day: a schedule, or the reason why there is none."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Flags
+from market.clearing.options import Budget
+from market.day.infeasibility import why_infeasible
+from market.day.model import DayModel
+from market.day.program import Program
+from market.day.solver import Solver
+from market.day.validator import unit_faults, validate
+from market.errors import InfeasibleDemandError, UnsolvedError
+from market.schedule import Schedule
+
+CLOSED_GAP = 1e-9
+_SAME_COST = 1e-7  # relative, between the model's objective and the cost worked out apart from it
+
+
+def clear_day(model: DayModel, budget: Budget) -> Schedule:
+    solved = Solver(model.program).solve("committing", budget)
+    if solved.x is None:
+        if solved.finished:
+            raise InfeasibleDemandError(why_infeasible(model, budget))
+        raise UnsolvedError(
+            "no schedule for the day was found within the time limit, and none was ruled out"
+        )
+    schedule = dispatch(model, model.commitment(solved.x))
+    if schedule is None:
+        raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
+    cost = float(model.bid_costs(schedule).sum())
+    gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
+    proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
+    return replace(schedule, proven=proven, gap=0.0 if proven else gap)
+
+
+def dispatch(model: DayModel, committed: Flags, program: Program | None = None) -> Schedule | None:
+    """The validated least-cost schedule of one commitment, if it has any."""
+    solved = Solver(model.dispatch_program(committed, program)).solve("dispatching")
+    if solved.x is None:
+        return None
+    schedule = model.schedule(solved.x)
+    costs = model.bid_costs(schedule)
+    if abs(costs.sum() - solved.value) > _SAME_COST * (np.abs(costs).sum() + abs(solved.value)):
+        raise UnsolvedError(f"the schedule costs {costs.sum()}, and HiGHS says {solved.value}")
+    schedule = _without_idling(model, schedule)
+    validate(model.fleet, model.demand, schedule)
+    return schedule
+
+
+def _without_idling(model: DayModel, schedule: Schedule) -> Schedule:
+    """Switch off a unit that supplies nothing, wherever that is allowed and costs no more."""
+    committed, quantity, reserve = schedule.committed.copy(), schedule.quantity, schedule.reserve
+    idle = committed & (quantity == 0) & (reserve == 0)
+    for place in np.flatnonzero(idle.any(axis=1)):
+        unit, weights = model.fleet.units[place], (model.startup_bids[place], 1)
+        for is_idle, stretch in itertools.groupby(range(model.periods), idle[place].__getitem__):
+            trial = committed[place].copy()
+            trial[list(stretch)] = False
+            if is_idle and not any(unit_faults(unit, trial, quantity[place], reserve[place])):
+                now, then = (
+                    np.dot(weights, unit.shape.usage(unit.dynamics, on, quantity[place]))
+                    for on in (committed[place], trial)
+                )
+                committed[place] = trial if then <= now else committed[place]
+    return model.schedule_of(committed, quantity, reserve, True, 0.0) if idle.any() else schedule

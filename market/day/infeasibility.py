@@ -1,0 +1,68 @@
+"""Why a day cannot be served."""
+
+import bisect
+from dataclasses import replace
+
+import numpy as np
+
+from market.clearing.options import Budget
+from market.day.model import DayModel
+from market.day.program import Program
+from market.day.solver import Solver
+from market.errors import UnsolvedError
+
+_TOLERANCE = 1e-6  # MW
+
+
+def why_infeasible(model: DayModel, budget: Budget) -> str:
+    """Names the first period that cannot be served along with all those before it."""
+    budget = budget._replace(gap=0.0)
+    try:
+        period = bisect.bisect_left(
+            range(model.periods - 1),
+            True,
+            key=lambda last: _extreme(_until(model, last + 1), None, 0, budget) is None,
+        )
+        return f"period {period + 1} cannot be served: {_cause(model, period, budget)}"
+    except UnsolvedError:
+        return "the day cannot be served, and time ran out before the period at fault was found"
+
+
+def _until(model: DayModel, periods: int) -> Program:
+    """The problem that has to serve only so many periods."""
+    program = model.program
+    for later in (slice(periods, model.periods), slice(model.periods + periods, 2 * model.periods)):
+        program = program.with_row_bounds(later, -np.inf, np.inf)
+    return program
+
+
+def _extreme(program: Program, row: int | None, sign: int, budget: Budget) -> float | None:
+    """The most (sign 1) or least (sign -1) that a row can be. None if there is no solution."""
+    cost = 0 * program.cost if row is None else -sign * program.matrix[[row]].toarray()[0]
+    solved = Solver(replace(program, cost=cost)).solve("looking for the cause", budget)
+    if not solved.finished:
+        raise UnsolvedError
+    return None if solved.x is None else -sign * solved.value + 0.0
+
+
+def _cause(model: DayModel, period: int, budget: Budget) -> str:
+    load, reserve, before = model.load[period], model.reserves[period], _until(model, period)
+    capacity = sum(
+        unit.dynamics.output_range[period][1] if unit.dynamics.is_renewable else unit.capacity
+        for unit in model.fleet.units
+    )
+    demand = f"its demand of {load:.9g} MW"
+    if load > capacity + _TOLERANCE:
+        return f"{demand} is above the capacity of {capacity:.9g} MW."
+    held = _extreme(before.with_row_bounds(period, load, load), model.periods + period, 1, budget)
+    if held is not None:
+        return f"{demand} leaves at most {held:.9g} MW of the {reserve:.9g} MW of reserve it needs."
+    below = _extreme(before.with_row_bounds(period, -np.inf, load), period, 1, budget)
+    above = _extreme(before.with_row_bounds(period, load, np.inf), period, -1, budget)
+    if above is None and below is not None:
+        return f"{demand} is above the {below:.9g} MW that ramps and down times let units reach."
+    if below is None and above is not None:
+        return f"{demand} is below the {above:.9g} MW from units that cannot stop or ramp down."
+    if above is None or below is None:
+        return "some unit cannot keep to its own limits."
+    return f"{demand} lies in a gap left by minimum outputs, from {below:.9g} to {above:.9g} MW."

@@ -1,0 +1,115 @@
+"""A day's commitment problem: the units' blocks, tied by the demand and the reserve."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from market.arrays import Flags, Floats
+from market.day.blocks import fleet_blocks
+from market.day.program import Matrix, Program
+from market.demand import Demand
+from market.fleet import Fleet
+from market.schedule import Schedule
+
+_NO_POWER = 1e-9  # MW
+
+
+class DayModel:
+    """The first rows of `program` are the balance of each period, then its reserve.
+
+    Units are laid out as listed, so that a shuffled list gives twins the same chances.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        demand: Demand,
+        marginal: Floats,
+        startup: Floats,
+        listing: Sequence[int],
+    ) -> None:
+        self.fleet, self.demand, self.periods = fleet, demand, demand.periods
+        self.marginal_bids, self.startup_bids = marginal, startup
+        self.load = np.array(demand.load)
+        self.reserves = np.array(demand.reserves or np.zeros(self.periods))
+        self.requirements = np.concatenate([self.load, self.reserves])
+        self.balance_rows = slice(0, self.periods)
+        self.reserve_rows = slice(self.periods, 2 * self.periods)
+        self.blocks = fleet_blocks(fleet, self.periods, any(demand.reserves))
+        self.unit_costs = [
+            b.cost(*bid) for b, *bid in zip(self.blocks, marginal, startup, strict=True)
+        ]
+
+        self._listing, listed = list(listing), [self.blocks[unit] for unit in listing]
+        self.unit_of_column = np.repeat(listing, [len(block.program.cost) for block in listed])
+        self.supply = sparse.hstack([block.supply for block in listed], format="csr")
+        self.uncoupled = Program(
+            np.concatenate([self.unit_costs[unit] for unit in listing]),
+            np.concatenate([block.program.lower for block in listed]),
+            np.concatenate([block.program.upper for block in listed]),
+            np.concatenate([block.program.is_integer for block in listed]),
+            sparse.block_diag([block.program.matrix for block in listed], format="csr"),
+            np.concatenate([block.program.row_lower for block in listed]),
+            np.concatenate([block.program.row_upper for block in listed]),
+        )
+
+    @cached_property
+    def program(self) -> Program:
+        units = self.uncoupled
+        return Program(
+            *(units.cost, units.lower, units.upper, units.is_integer),
+            sparse.vstack([self.supply, units.matrix], format="csr"),
+            np.concatenate([self.requirements, units.row_lower]),
+            np.concatenate([self.load, np.full(self.periods, np.inf), units.row_upper]),
+        )
+
+    @cached_property
+    def on(self) -> Matrix:
+        """The map to the commitment, with a row by unit and period. A renewable's is empty."""
+        listed = sparse.block_diag([self.blocks[unit].on for unit in self._listing], format="csr")
+        rows = np.argsort(self._listing)[:, None] * self.periods + np.arange(self.periods)
+        return Matrix(listed[rows.ravel()])
+
+    def by_unit(self, coefficients: Floats) -> Matrix:
+        """A row of coefficients, split into a row for each unit."""
+        places = (self.unit_of_column, np.arange(len(coefficients)))
+        return Matrix((coefficients, places), shape=(len(self.fleet), len(coefficients)))
+
+    def net_costs(self, prices: Floats) -> Floats:
+        """Cost less revenue by column, at these prices of energy and then of reserve."""
+        net: Floats = self.uncoupled.cost - prices @ self.supply
+        return net
+
+    def commitment(self, x: Floats) -> Flags:
+        on: Floats = self.on @ x[: self.on.shape[1]]
+        return on.reshape(-1, self.periods) > 0.5
+
+    def dispatch_program(self, committed: Flags, program: Program | None = None) -> Program:
+        """The LP that is left once the commitment is fixed. It buys no more reserve than needed."""
+        has_column = np.diff(self.on.indptr) > 0
+        fixed = (program or self.program).with_fixed(self.on.indices, committed.ravel()[has_column])
+        return fixed.relaxed().with_row_bounds(self.reserve_rows, self.reserves, self.reserves)
+
+    def schedule(self, x: Floats, proven: bool = True, gap: float = 0.0) -> Schedule:
+        supplied = (self.by_unit(x) @ self.supply.T).toarray()
+        supplied[supplied < _NO_POWER] = 0.0
+        quantity, reserve = supplied[:, self.balance_rows], supplied[:, self.reserve_rows]
+        return self.schedule_of(self.commitment(x) | (quantity > 0), quantity, reserve, proven, gap)
+
+    def schedule_of(
+        self, committed: Flags, quantity: Floats, reserve: Floats, proven: bool, gap: float
+    ) -> Schedule:
+        usage = [
+            unit.shape.usage(unit.dynamics, *operation)
+            for unit, *operation in zip(self.fleet.units, committed, quantity, strict=True)
+        ]
+        startups, other_costs = np.array(usage).T
+        arrays = committed, quantity, reserve, quantity.sum(axis=1), startups, other_costs
+        for array in arrays:
+            array.flags.writeable = False
+        return Schedule(*arrays, "milp", proven, gap, tie_rule_applied=None)
+
+    def bid_costs(self, schedule: Schedule) -> Floats:
+        return schedule.costs(self.marginal_bids, self.startup_bids)

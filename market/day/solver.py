@@ -1,0 +1,137 @@
+"""Runs HiGHS on a Program, in a way that shows progress and can be stopped."""
+
+import math
+import threading
+import time
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from market.activity import report_activity
+from market.arrays import Floats
+from market.clearing.options import Budget
+from market.day.program import Program
+from market.errors import UnsolvedError
+
+_Status = highspy.HighsModelStatus
+_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+class Solved(NamedTuple):
+    x: Floats | None
+    """None if no solution was found. If also `finished`, there is none."""
+    value: float
+    bound: float
+    finished: bool
+    """Whether the gap was reached, or the lack of a solution proven."""
+
+    @property
+    def solution(self) -> Floats:
+        """For a programme that is known to have one."""
+        if self.x is None:
+            raise UnsolvedError("HiGHS failed on a problem that has a solution")
+        return self.x
+
+
+class Solver:
+    """A programme loaded into HiGHS. After a change, it solves from its last basis."""
+
+    def __init__(self, program: Program, **options: float | str) -> None:
+        self.program, self.highs = program, highspy.Highs()
+        sizes = np.abs(program.cost[program.cost != 0])
+        typical = float(np.median(sizes)) if len(sizes) else _TYPICAL_COST
+        self.money_unit = 2.0 ** round(math.log2(typical / _TYPICAL_COST))
+        for name, value in {"output_flag": False, "mip_abs_gap": 0.0, **options}.items():
+            self.highs.setOptionValue(name, value)
+        matrix = program.matrix
+        self.highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+            *(highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0),
+            *(program.cost / self.money_unit, program.lower, program.upper),
+            *(program.row_lower, program.row_upper, matrix.indptr, matrix.indices, matrix.data),
+            program.is_integer.astype(np.int32),
+        )
+        self._is_mip = bool(program.is_integer.any())
+
+    def set_costs(self, cost: Floats) -> None:
+        self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost / self.money_unit)
+
+    def duals(self, rows: int) -> Floats:
+        """Of the first rows."""
+        return np.array(self.highs.getSolution().row_dual[:rows]) * self.money_unit
+
+    def solve_quickly(self) -> Solved:
+        """For what takes a moment, and so needs neither limit nor progress."""
+        self.highs.setOptionValue("mip_rel_gap", 0.0)
+        self.highs.run()
+        return self._result()
+
+    def has_optimum(self) -> bool:
+        """Solve a small change to an LP, of which only the duals are wanted."""
+        self.highs.run()
+        return bool(self._status() == _Status.kOptimal)
+
+    def solve(
+        self, activity: str, budget: Budget | None = None, cutoff: float = math.inf
+    ) -> Solved:
+        """Only a solution that costs less than `cutoff` counts. With no budget, to the optimum."""
+        self.highs.setOptionValue("mip_rel_gap", budget.gap if budget else 0.0)
+        self.highs.setOptionValue("time_limit", budget.seconds_left if budget else math.inf)
+        self.highs.setOptionValue("objective_bound", cutoff / self.money_unit)
+        self._run_watched(activity)
+        result = self._result()
+        return result if result.value < cutoff else result._replace(x=None)
+
+    def _run_watched(self, activity: str) -> None:
+        """HiGHS runs in a thread, so that this one can still see Ctrl-C and report."""
+        watch = _Watch()
+        event = self.highs.cbMipInterrupt if self._is_mip else self.highs.cbSimplexInterrupt
+        event.subscribe(watch.on_mip if self._is_mip else watch.on_lp)
+        worker = threading.Thread(target=self._run_in_thread, name="HiGHS", daemon=True)
+        started = time.monotonic()
+        try:
+            worker.start()
+            while worker.is_alive():
+                gap = f", gap {watch.gap:.3%}" if math.isfinite(watch.gap) else ""
+                report_activity(f"{activity}, {time.monotonic() - started:.0f} s{gap}")
+                worker.join(_SECONDS_BETWEEN_REPORTS)
+        finally:
+            watch.should_stop = True
+        event.clear()
+
+    def _run_in_thread(self) -> None:
+        self.highs.run()
+        highspy.Highs.resetGlobalScheduler(False)  # or ending the thread can hang on Windows
+
+    def _status(self) -> Any:
+        status = self.highs.getModelStatus()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, *_NO_SOLUTION):
+            raise UnsolvedError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
+        return status
+
+    def _result(self) -> Solved:
+        status, info = self._status(), self.highs.getInfo()
+        if status in _NO_SOLUTION:
+            return Solved(None, math.inf, math.inf, True)
+        finished, value = status == _Status.kOptimal, info.objective_function_value
+        bound = info.mip_dual_bound if self._is_mip else value if finished else -math.inf
+        if not (finished or (self._is_mip and info.primal_solution_status == _FEASIBLE)):
+            return Solved(None, math.inf, bound * self.money_unit, False)
+        x = np.array(self.highs.getSolution().col_value)
+        return Solved(x, value * self.money_unit, bound * self.money_unit, finished)
+
+
+class _Watch:
+    gap, should_stop = math.inf, False
+
+    def on_mip(self, event: Any) -> None:
+        self.gap = event.data_out.mip_gap
+        self.on_lp(event)
+
+    def on_lp(self, event: Any) -> None:
+        if self.should_stop:
+            event.interrupt()

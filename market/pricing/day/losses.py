@@ -1,0 +1,45 @@
+"""What the schemes without side payments have in common."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Flags, Floats
+from market.auction import Auction
+from market.schedule import Schedule
+from market.settlement import Settlement
+
+_MOST_NAMED = 5
+
+
+def needed_revenues(auction: Auction, schedule: Schedule) -> Floats:
+    """What each unit must earn from energy to break even, with reserve at its marginal price."""
+    no_prices = np.zeros(auction.demand.periods)
+    return auction.bid_costs(schedule) - schedule.revenues(
+        no_prices, auction.marginal_prices.reserve
+    )
+
+
+def beyond_help(auction: Auction, schedule: Schedule) -> Flags:
+    """The units that are held on at a cost and produce nothing, so that no price can pay them."""
+    is_idle: Flags = schedule.energy == 0
+    return is_idle & (needed_revenues(auction, schedule) > 0)
+
+
+def smallest_adder(auction: Auction, schedule: Schedule, prices: Floats) -> float:
+    """The least rise of all prices at which no unit that produces makes a loss."""
+    producing = schedule.energy > 0
+    losses = needed_revenues(auction, schedule) - schedule.quantity @ prices
+    return float(np.max(losses[producing] / schedule.energy[producing], initial=0.0))
+
+
+def settle_by_price(auction: Auction, schedule: Schedule, prices: Floats) -> Settlement:
+    names = [
+        repr(auction.fleet.names[unit]) for unit in np.flatnonzero(beyond_help(auction, schedule))
+    ]
+    note = ""
+    if names:
+        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+        listed = ", ".join(names[:_MOST_NAMED]) + more
+        note = f"No energy price can make whole a unit that is held on at zero output: {listed}."
+    return replace(auction.settle(prices), schedule=schedule, note=note)

@@ -1,0 +1,42 @@
+"""λ* plus the smallest adder at which no unit loses and serving less saves no more than the gap."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.auction import Auction
+from market.day.clearing import CLOSED_GAP
+from market.day.solver import Solver
+from market.pricing.day.losses import settle_by_price, smallest_adder
+from market.settlement import Settlement
+
+_NOTHING_UNSERVED = 1e-6  # MWh
+
+
+def price_day(auction: Auction) -> Settlement:
+    """By Dinkelbach's iteration, as in one period."""
+    model, budget, schedule = auction.day_model(), auction.start_budget(), auction.schedule
+    marginal, size = auction.marginal_prices.energy, float(np.abs(auction.bid_costs()).sum())
+    allowance = max(budget.gap, schedule.gap) * abs(auction.least_cost)
+    threshold = auction.least_cost - allowance
+    cutoff = threshold - CLOSED_GAP * size
+    adder = smallest_adder(auction, schedule, marginal)
+    while True:
+        program = model.program.with_columns(np.eye(model.periods), marginal + adder, 0, model.load)
+        cheaper = Solver(program).solve(f"slr, trying an adder of {adder:.6g}", budget, cutoff)
+        if cheaper.x is None:
+            break
+        # Once more with the commitment fixed, free of the slack in HiGHS's integers.
+        exact = Solver(model.dispatch_program(model.commitment(cheaper.x), program)).solve("slr")
+        unserved = 0.0 if exact.x is None else exact.x[-model.periods :].sum()
+        if exact.value >= cutoff or unserved < _NOTHING_UNSERVED:
+            break
+        adder += (threshold - exact.value) / unserved
+    settlement = settle_by_price(auction, schedule, marginal + adder)
+    note = "" if cheaper.finished else "Time ran out, and the true slr prices may be higher."
+    return replace(
+        settlement,
+        proven=cheaper.finished,
+        details={"adder": adder, "saving_allowed": allowance},
+        note=f"{settlement.note} {note}".strip(),
+    )

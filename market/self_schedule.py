@@ -1,0 +1,70 @@
+"""The most that a unit can earn over a day at given prices, within its own limits."""
+
+import math
+
+import numpy as np
+
+from market.arrays import Floats
+from market.bids import Cost
+from market.fleet import Unit
+from market.kernels.self_schedule import Plant, best_profit_if_running
+
+
+def best_day_profit(
+    unit: Unit, cost: Cost, prices: Floats, reserve_prices: Floats, charge: float = 0.0
+) -> float:
+    """`charge` is due once if the unit runs at all."""
+    if unit.dynamics.is_renewable:
+        least, most = np.array(unit.dynamics.output_range[: len(prices)]).T
+        margins = prices - cost.marginal
+        running = margins @ np.where(margins > 0, most, least) if most.any() else -math.inf
+        may_stay_off = not least.any()
+    else:
+        running = best_profit_if_running(_plant(unit, cost, len(prices)), prices, reserve_prices)
+        may_stay_off = _may_start_the_day_off(unit)
+    return float(max(running - charge, 0.0 if may_stay_off else -math.inf))
+
+
+def _may_start_the_day_off(unit: Unit) -> bool:
+    limits = unit.dynamics
+    highest = min(limits.shutdown_limit, unit.min_output + limits.ramp_down)
+    may_stop = limits.hours_held == 0 and limits.initial_output <= highest + 1e-9
+    return not limits.must_run and (may_stop or not limits.initially_on)
+
+
+def _plant(unit: Unit, cost: Cost, periods: int) -> Plant:
+    limits, shape, span = unit.dynamics, unit.shape, unit.capacity - unit.min_output
+
+    def start_cost(hours_off: float) -> float:
+        start = shape.start_after(hours_off)
+        return (
+            start.share * cost.startup + start.extra if hours_off >= limits.min_down else math.inf
+        )
+
+    off_before = 0 if limits.initially_on else limits.initial_hours
+    first_starts = np.array([start_cost(off_before + period) for period in range(periods)])
+    if not _may_start_the_day_off(unit):
+        first_starts[0 if limits.initially_on else 1 :] = math.inf
+    hourly_costs = [
+        (
+            output - unit.min_output,
+            cost.marginal * output + bend + shape.hourly_share * cost.startup,
+        )
+        for output, bend in shape.points(unit.min_output, unit.capacity)
+    ]
+    return Plant(
+        float(unit.min_output),
+        np.array(hourly_costs, dtype=np.float64),
+        np.array([start_cost(hours) for hours in range(periods)], dtype=np.float64),
+        first_starts.astype(np.float64),
+        float(min(limits.ramp_up, span)),
+        float(min(limits.ramp_down, span)),
+        float(min(limits.startup_limit - unit.min_output, span)),
+        float(min(limits.shutdown_limit - unit.min_output, span)),
+        int(limits.min_up),
+        int(limits.min_down),
+        bool(limits.must_run),
+        bool(limits.initially_on),
+        float(limits.initial_output - unit.min_output),
+        limits.hours_held,
+    )

@@ -1,0 +1,42 @@
+"""Cutting a day-ahead scenario short, or down to one of its periods."""
+
+from market import InputError
+from scenarios.scenario import Scenario
+
+
+def first_periods(scenario: Scenario, periods: int) -> Scenario:
+    day, reserves = _day(scenario, periods, "periods")
+    suppliers = [
+        each.model_copy(
+            update={
+                name: values[:periods]
+                for name in ("capacity_by_period", "min_output_by_period")
+                if (values := getattr(each, name))
+            }
+        )
+        for each in scenario.suppliers
+    ]
+    demand = {"day": day[:periods], "reserves": reserves[:periods]}
+    return scenario.replace(suppliers=suppliers, demand=demand)
+
+
+def one_period(scenario: Scenario, period: int) -> Scenario:
+    """`period` counts from 1. A renewable becomes a plain unit with that period's maximum."""
+    day, _ = _day(scenario, period, "period")
+    plain = {"capacity_by_period": None, "min_output_by_period": None}
+    suppliers = [
+        each.model_copy(update=plain | {"capacity": each.capacity_by_period[period - 1]})
+        if each.capacity_by_period
+        else each
+        for each in scenario.suppliers
+    ]
+    name = f"{scenario.name}, period {period}"
+    return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1])
+
+
+def _day(scenario: Scenario, number: int, option: str) -> tuple[list[float], list[float]]:
+    if scenario.demand is None or (day := scenario.day) is None:
+        raise InputError(f"--{option} is for a day-ahead market, and {scenario.name} is not one")
+    if not 1 <= number <= len(day):
+        raise InputError(f"--{option} must be from 1 to {len(day)}, but is {number}")
+    return day, scenario.demand.reserves or [0.0] * len(day)
