@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from market.arrays import Floats, read_only
 from market.bids import Bid
-from market.clearing.one_period import clear_one_period
+from market.clearing.one_period import can_do_without, clear_one_period
 from market.clearing.options import Budget, SolverOptions
 from market.demand import Demand
 from market.errors import InfeasibleDemandError, InputError, UnsolvedError
@@ -139,7 +139,21 @@ class Auction:
         bids = list(self.bids)
         for unit, bid in changes.items():
             bids[unit] = bid
-        return Auction(self.fleet, bids, self.demand, self.options, self.listing)
+        variant = Auction(self.fleet, bids, self.demand, self.options, self.listing)
+        # A day takes seconds to clear, and each scheme is going to ask for the same variants.
+        return self._variants.setdefault(variant.bids, variant) if self.is_day else variant
+
+    @cached_property
+    def _variants(self) -> dict[tuple[Bid, ...], "Auction"]:
+        return {self.bids: self}
+
+    def can_do_without(self, units: Sequence[int]) -> bool:
+        """False if the demand provably cannot be met without the units at these positions."""
+        if self.is_day:
+            from market.day import infeasibility
+
+            return infeasibility.can_do_without(self.day_model(), units, self.start_budget())
+        return can_do_without(self.problem, units, self.start_budget())
 
 
 def _check_bids(fleet: Fleet, bids: Sequence[Bid]) -> None:

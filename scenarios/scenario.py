@@ -153,14 +153,14 @@ class Scenario(Section):
             startup if self.max_startup_bid is None else self.max_startup_bid,
         )
 
-    def demands(self, rng: np.random.Generator) -> Iterator[Demand]:
+    def demands(self, rng: np.random.Generator | None = None) -> Iterator[Demand]:
         """The demand of each round, without end."""
         if self.demand is None:
             raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
         if self.day:
             reserves = tuple(self.demand.reserves or ())
             return itertools.repeat(Demand(tuple(self.day), reserves, self.value_of_lost_load))
-        levels = self.demand.levels(rng)
+        levels = self.demand.levels(rng or np.random.default_rng(0))
         return (Demand((level + 0.0,), (), self.value_of_lost_load) for level in levels)
 
     def names_by_unit(self) -> list[tuple[str, ...]]:

@@ -156,6 +156,9 @@ class _Columns:
             "price": self.price,
             "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, self.periods),
             "marginal_price": marginal[:, 0],
+            "marginal_reserve_price": self._stack(
+                lambda c: c.marginal_prices and c.marginal_prices.reserve, self.periods
+            ),
             "lowest_dual": marginal[:, 1],
             "highest_dual": marginal[:, 2],
         }

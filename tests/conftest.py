@@ -8,14 +8,14 @@ import pytest
 from sim.cli import main
 
 ROOT = Path(__file__).parent.parent
-DATA = Path(os.environ.get("BREAKEVEN_TEST_DATA", ROOT.parent / "shared" / "data"))
+DATA = Path(os.environ.get("BREAKEVEN_DATA", ROOT.parent / "shared" / "data"))
 
 
 @pytest.fixture(scope="session")
 def data():
     """Other people's data files, which the project may not hold."""
     if not DATA.is_dir():
-        pytest.skip("needs third-party data: set BREAKEVEN_TEST_DATA to its folder")
+        pytest.skip("needs third-party data: set BREAKEVEN_DATA to its folder")
     return DATA
 
 

@@ -10,9 +10,13 @@ from tests.oracles import day_enumeration
 def random_unit(rng, name):
     low = rng.choice([0, rng.uniform(5, 30)])
     span = rng.uniform(20, 60) if rng.random() < 0.9 or not low else 0
-    outputs = sorted({low, low + span, *(low + span * rng.random() for _ in range(rng.randint(0, 2)))})
+    outputs = sorted(
+        {low, low + span, *(low + span * rng.random() for _ in range(rng.randint(0, 2)))}
+    )
     slopes = sorted(rng.uniform(-2, 40) for _ in outputs[1:])
-    rises = (slope * (b - a) for slope, (a, b) in zip(slopes, itertools.pairwise(outputs), strict=True))
+    rises = (
+        slope * (b - a) for slope, (a, b) in zip(slopes, itertools.pairwise(outputs), strict=True)
+    )
     costs = itertools.accumulate(rises, initial=rng.choice([0, rng.uniform(0, 600)]))
     lags = sorted(rng.sample(range(1, 6), rng.randint(1, 3)))
     start_costs = sorted(rng.choice([0, rng.uniform(0, 500)]) for _ in lags)
@@ -52,7 +56,9 @@ def random_day(seed):
     if rng.random() < 0.4:
         most = [rng.uniform(0, 20) for _ in day]
         wind = {"capacity_by_period": most, "min_output_by_period": [each / 4 for each in most]}
-        units.append({"name": "wind", "capacity": 20, "marginal_cost": 0, "startup_cost": 0, **wind})
+        units.append(
+            {"name": "wind", "capacity": 20, "marginal_cost": 0, "startup_cost": 0, **wind}
+        )
     return Scenario(suppliers=units, demand={"day": day, "reserves": [share * d for d in day]})
 
 

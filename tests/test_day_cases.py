@@ -1,6 +1,9 @@
 """Published days, and reading them."""
 
 import json
+import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -8,6 +11,7 @@ import sim
 from market import InputError, SolverOptions
 from scenarios import load_scenario
 from scenarios.loading import BUILT_IN
+from tests.conftest import ROOT
 
 RAMPING = BUILT_IN["ramping-two-unit"].with_suffix(".json")
 
@@ -119,3 +123,14 @@ def test_a_wrong_horizon_is_refused(run, arguments, message):
     code, _, err = run(*arguments.split())
     assert code == 2
     assert message in err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_stops_a_solve(data):
+    case = data / "pglib-uc" / "rts_gmlc_2020-01-27.json"
+    command = [sys.executable, ROOT / "run.py", "clear", case, "--gap", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if "committing" in line)
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read().strip() == "Stopped."
+    assert process.returncode == 130

@@ -68,7 +68,10 @@ def test_marginal_prices_are_what_a_little_less_demand_saves(days):
         auction, less = model.latest_auction(), 1 - 1e-5
         prices, demand = auction.marginal_prices, day.demand
         lower = day.replace(
-            demand={"day": [less * d for d in demand.day], "reserves": [less * r for r in demand.reserves]}
+            demand={
+                "day": [less * d for d in demand.day],
+                "reserves": [less * r for r in demand.reserves],
+            }
         )
         if np.isfinite(prices.lowest).all():
             saving = (auction.least_cost - day_enumeration.least_cost(lower)) / (1 - less)
@@ -87,7 +90,9 @@ def test_the_contract_over_a_day(name, days):
         served = results.dispatch.groupby("period")[["quantity", "reserve"]].sum()
         assert served["quantity"].tolist() == pytest.approx(day.demand.day)
         assert served["reserve"].tolist() == pytest.approx(day.demand.reserves)
-        at_prices = prices["price"] @ prices["demand"] + prices["reserve_price"] @ day.demand.reserves
+        at_prices = (
+            prices["price"] @ prices["demand"] + prices["reserve_price"] @ day.demand.reserves
+        )
         assert outcome["consumer_payment"] == pytest.approx(at_prices + outcome["external_uplift"])
         if Promise.NO_OUTSIDE_MONEY in promises:
             assert outcome["external_uplift"] == 0
@@ -108,7 +113,9 @@ def one_period_pair(seed):
         units.append(supplier(f"u{number}", capacity, minimum, *costs))
     demand = rng.uniform(0.1, 0.9) * sum(unit["capacity"] for unit in units)
     ramped = [unit | {"ramp_up_limit": 99} for unit in units]
-    return Scenario(suppliers=units, demand=demand), Scenario(suppliers=ramped, demand={"day": [demand]})
+    return Scenario(suppliers=units, demand=demand), Scenario(
+        suppliers=ramped, demand={"day": [demand]}
+    )
 
 
 @pytest.mark.parametrize("name", SCHEMES)
@@ -121,7 +128,9 @@ def test_on_one_period_the_general_path_gives_the_one_period_result(name):
             continue
         found, compared = sim.clear(general, schemes=name), compared + 1
         assert found.markets[["engine", "status"]].iloc[0].tolist() == ["milp", "optimal"]
-        assert found.markets["price"].item() == pytest.approx(expected.markets["price"].item(), 1e-5)
+        assert found.markets["price"].item() == pytest.approx(
+            expected.markets["price"].item(), 1e-5
+        )
         for column in ("quantity", "side_payment", "profit", "lost_opportunity"):
             assert found.suppliers[column].tolist() == pytest.approx(
                 expected.suppliers[column], rel=1e-5, abs=1e-4
@@ -144,7 +153,11 @@ def test_a_unit_held_on_at_zero_output_loses_openly():
         ({"ramp_up_limit": 3}, {"day": [5, 5, 9]}, "period 3 .* 9 MW is above the 8 MW that ramps"),
         ({"time_up_minimum": 2}, {"day": [5, 0]}, "period 2 .* 0 MW is below the 2 MW"),
         ({}, {"day": [5, 1]}, "period 2 .* gap left by minimum outputs, from 0 to 2 MW"),
-        ({}, {"day": [5, 9], "reserves": [2, 2]}, "period 2 .* at most 1 MW of the 2 MW of reserve"),
+        (
+            {},
+            {"day": [5, 9], "reserves": [2, 2]},
+            "period 2 .* at most 1 MW of the 2 MW of reserve",
+        ),
     ],
 )
 def test_an_infeasible_day_names_the_first_period_and_why(fields, demand, message):

@@ -22,6 +22,7 @@ class Block(NamedTuple):
     supply: Matrix
     """Output in each period, then reserve in each period."""
     on: Matrix
+    most: Matrix
     cost_terms: Floats
     """Three rows: what b multiplies, what f multiplies, and the other costs."""
 
@@ -44,7 +45,9 @@ def _compile(unit: Unit, periods: int, with_reserve: bool) -> Block:
     model = unit_model(unit, periods, with_reserve)
     # Pyomo compiles each objective to a row of coefficients, which is just what a map is.
     by_period = [
-        each[t] for each in (model.output, model.reserve, model.on) for t in range(periods)
+        each[t]
+        for each in (model.output, model.reserve, model.on, model.most)
+        for t in range(periods)
     ]
     maps = [*by_period, model.startups, model.other_costs]
     model.maps = pyo.Objective(range(len(maps)), rule=lambda _, row: maps[row])
@@ -63,4 +66,5 @@ def _compile(unit: Unit, periods: int, with_reserve: bool) -> Block:
         np.where(sense >= 0, limit, np.inf),
     )
     cost_terms = np.vstack([rows[:periods].sum(axis=0), rows[-2:].toarray()])
-    return Block(program, rows[: 2 * periods], rows[2 * periods : 3 * periods], cost_terms)
+    on, most = (rows[place * periods : (place + 1) * periods] for place in (2, 3))
+    return Block(program, rows[: 2 * periods], on, most, cost_terms)

@@ -20,7 +20,7 @@ _SAME_COST = 1e-7  # relative, between the model's objective and the cost worked
 
 
 def clear_day(model: DayModel, budget: Budget) -> Schedule:
-    solved = Solver(model.program).solve("committing", budget)
+    solved = Solver(model.for_commitment(model.program)).solve("committing", budget)
     if solved.x is None:
         if solved.finished:
             raise InfeasibleDemandError(why_infeasible(model, budget))

@@ -1,6 +1,7 @@
 """Why a day cannot be served."""
 
 import bisect
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,13 @@ def why_infeasible(model: DayModel, budget: Budget) -> str:
         return f"period {period + 1} cannot be served: {_cause(model, period, budget)}"
     except UnsolvedError:
         return "the day cannot be served, and time ran out before the period at fault was found"
+
+
+def can_do_without(model: DayModel, units: Sequence[int], budget: Budget) -> bool:
+    """False if the other units provably cannot serve the day."""
+    program = model.program_without(units)
+    solved = Solver(replace(program, cost=0 * program.cost)).solve("checking for need", budget)
+    return solved.x is not None or not solved.finished
 
 
 def _until(model: DayModel, periods: int) -> Program:

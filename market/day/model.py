@@ -1,6 +1,7 @@
 """A day's commitment problem: the units' blocks, tied by the demand and the reserve."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -71,6 +72,29 @@ class DayModel:
         listed = sparse.block_diag([self.blocks[unit].on for unit in self._listing], format="csr")
         rows = np.argsort(self._listing)[:, None] * self.periods + np.arange(self.periods)
         return Matrix(listed[rows.ravel()])
+
+    def program_without(self, units: Sequence[int]) -> Program:
+        """The day's problem if these units did not exist. Their columns stay, to no effect."""
+        is_other = ~np.isin(self.unit_of_column, units)
+        supply = self.supply @ sparse.diags_array(is_other.astype(np.float64))
+        matrix = sparse.vstack([supply, self.uncoupled.matrix], format="csr")
+        return replace(self.program, cost=self.program.cost * is_other, matrix=matrix)
+
+    def for_commitment(self, program: Program, absent: Sequence[int] = ()) -> Program:
+        """With a row for each period that says: commit enough capacity.
+
+        The other rows imply it, but HiGHS finds far better cuts when it is spelt out. It would
+        blur the duals, so only a commitment solve gets it.
+        """
+        most = sparse.hstack([self.blocks[unit].most for unit in self._listing], format="csr")
+        shortfalls = program.matrix[: 2 * self.periods, most.shape[1] :]
+        present = sparse.diags_array(1.0 * ~np.isin(self.unit_of_column, absent))
+        needed = self.load + self.reserves
+        for place, unit in enumerate(self.fleet.units):
+            if unit.dynamics.is_renewable and place not in absent:
+                needed = needed - np.array(unit.dynamics.output_range)[: self.periods, 1]
+        rows = [most @ present, shortfalls[self.balance_rows] + shortfalls[self.reserve_rows]]
+        return program.with_rows(sparse.hstack(rows, format="csr"), lower=needed)
 
     def by_unit(self, coefficients: Floats) -> Matrix:
         """A row of coefficients, split into a row for each unit."""

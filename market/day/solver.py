@@ -17,6 +17,13 @@ from market.errors import UnsolvedError
 _Status = highspy.HighsModelStatus
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_OPTIONS: dict[str, float | str] = {
+    "output_flag": False,
+    "mip_abs_gap": 0.0,
+    # These heuristics cost more than they save here.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -45,7 +52,7 @@ class Solver:
         sizes = np.abs(program.cost[program.cost != 0])
         typical = float(np.median(sizes)) if len(sizes) else _TYPICAL_COST
         self.money_unit = 2.0 ** round(math.log2(typical / _TYPICAL_COST))
-        for name, value in {"output_flag": False, "mip_abs_gap": 0.0, **options}.items():
+        for name, value in (_OPTIONS | options).items():
             self.highs.setOptionValue(name, value)
         matrix = program.matrix
         self.highs.passModel(

@@ -15,9 +15,10 @@ _BEFORE_THE_DAY = 0.5  # keeps a stop just before the day apart from one in its 
 
 
 def unit_model(unit: Unit, periods: int, with_reserve: bool) -> Any:
-    """A model with the expressions `output`, `reserve` and `on`, by period, and two for the day.
+    """A model with the expressions `output`, `reserve`, `on` and `most` by period, and two more.
 
-    The unit's cost is b times its outputs, plus f times `startups`, plus `other_costs`.
+    `most` is what the commitment allows for output and reserve together. The unit's cost is b
+    times its outputs, plus f times `startups`, plus `other_costs`.
     """
     if unit.dynamics.is_renewable:
         return _renewable(unit, periods)
@@ -27,7 +28,7 @@ def unit_model(unit: Unit, periods: int, with_reserve: bool) -> Any:
 def _renewable(unit: Unit, periods: int) -> Any:
     model = pyo.ConcreteModel()
     model.output = pyo.Var(range(periods), bounds=lambda _, t: unit.dynamics.output_range[t])
-    model.reserve = model.on = [0] * periods
+    model.reserve = model.on = model.most = [0] * periods
     model.startups = model.other_costs = 0
     return model
 
@@ -58,8 +59,14 @@ class _Thermal:
         self._add_ramps()
         shares, extras = self._add_start_costs()
         model.output = [unit.min_output * model.on[t] + self.above[t] for t in self.hours]
+        model.most = [unit.capacity * model.on[t] - self._withheld(t) for t in self.hours]
         model.startups = shares + self.shape.hourly_share * pyo.quicksum(model.on.values())
         model.other_costs = bend + extras
+
+    def _withheld(self, t: int) -> Any:
+        """The capacity that a start or a stop puts out of reach."""
+        rising = self._trajectory(self.first, self.ramp_up)
+        return self._cuts(t, self.span, rising, [self.last_with_reserve])[0]
 
     def _bound_commitment(self, can_run: bool) -> None:
         model, limits = self.model, self.limits
@@ -116,6 +123,10 @@ class _Thermal:
         self, amount: Any, t: int, most: float, rising: list[float], falling: list[float]
     ) -> None:
         """Hold `amount` to `most` while on, and to less after a start and before a stop."""
+        for cut in self._cuts(t, most, rising, falling):
+            self.model.rules.add(amount + cut <= most * self.model.on[t])
+
+    def _cuts(self, t: int, most: float, rising: list[float], falling: list[float]) -> list[Any]:
         model, min_up = self.model, self.limits.min_up
         if min_up == 1 and t + 1 in self.hours and max(rising[0], falling[0]) < most:
             # One period may hold both a start and a stop, so their cuts do not add up.
@@ -129,6 +140,7 @@ class _Thermal:
             falling = falling[: max(1, min_up - 1)]
             rising = rising[: max(1, min_up - len(falling))]
             cuts = [([most - limit for limit in rising], [most - limit for limit in falling])]
+        sums = []
         for after_start, before_stop in cuts:
             terms = [cut * model.start[t - i] for i, cut in enumerate(after_start[: t + 1]) if cut]
             terms += [
@@ -136,7 +148,8 @@ class _Thermal:
                 for later, cut in zip(self.hours[t + 1 :], before_stop, strict=False)
                 if cut
             ]
-            model.rules.add(amount + pyo.quicksum(terms) <= most * model.on[t])
+            sums.append(pyo.quicksum(terms))
+        return sums
 
     def _add_ramps(self) -> None:
         model = self.model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from market.arrays import Floats
 from market.auction import Auction
 from market.bids import Bid
-from market.clearing.one_period import can_do_without
 from market.gaming.best_bid import best_bid
+from market.gaming.coarse import coarse_best_bid
 from market.gaming.what_if import Rules, WhatIf, profit_noise
 
 _MOST_PASSES = 4
@@ -37,7 +37,8 @@ class Deviations:
         groups, unchanged = list(self._groups(owned)), 0
         for movers in groups * _MOST_PASSES:
             what_if = WhatIf(auction, self.rules, movers, owned)
-            best = best_bid(what_if, self._leads_for(owned))
+            leads = self._leads_for(owned)
+            best = coarse_best_bid(what_if) if auction.is_day else best_bid(what_if, leads)
             tried, self._leads[owned[0]] = tried + what_if.bids_tried, best.leads
             if best.profit > profit + 2 * profit_noise(auction):
                 auction, profit, unchanged = what_if.submit(best.bid), best.profit, 0
@@ -46,10 +47,6 @@ class Deviations:
         if len(owned) > 1:
             del self._leads[owned[0]]
         return Deviation(auction.bids, profit - standing, tried)
-
-    def is_pivotal(self, owned: Sequence[int]) -> bool:
-        """Whether the demand cannot be met without these units."""
-        return not can_do_without(self.auction.problem, owned, self.auction.start_budget())
 
     def _groups(self, owned: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """The sets of units that move in turn: all together, those of one kind, each alone."""

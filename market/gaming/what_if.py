@@ -64,7 +64,8 @@ class WhatIf:
     @property
     def is_quick(self) -> bool:
         """Whether many bids at once cost far less than one at a time."""
-        return self.rules.scheme.broadcasts and self.auction.demand.total > 0
+        auction = self.auction
+        return self.rules.scheme.broadcasts and auction.demand.total > 0 and not auction.is_day
 
     def submit(self, bid: Bid) -> Auction:
         return self.auction.with_bids(dict.fromkeys(self.movers, bid))

@@ -1,7 +1,10 @@
 """The command line."""
 
+import atexit
 import io
+import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +12,7 @@ from typing import Any
 
 from sim.cli.commands import app
 
-BAD_INPUT, UNSOLVED = 2, 3
+BAD_INPUT, UNSOLVED, INTERRUPTED = 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -23,6 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.showwarning = _once_each()
             app(arguments)
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            _stop_at_once()
+        raise
     except Exception as error:
         from market import InputError, UnsolvedError
 
@@ -30,6 +37,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else UNSOLVED)
+
+
+def _stop_at_once() -> None:
+    print("Stopped.", file=sys.stderr, flush=True)
+    # HiGHS may take a while to notice, and would crash a Python that shuts down around it.
+    if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        atexit._run_exitfuncs()
+        os._exit(INTERRUPTED)
 
 
 def _once_each() -> Any:

@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import pandas as pd
@@ -15,12 +15,14 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from market.activity import watching
 from sim.progress import Progress
 from sim.report.display import View, cells, heading, is_numeric
 
 _MOST_ROWS = 400
 _NARROWEST_SENTENCE = 30
 _SECONDS_BETWEEN_LINES = 5
+_STEPS_FOR_AN_ESTIMATE = 12
 
 
 def print_view(view: View) -> None:
@@ -67,11 +69,34 @@ def _print_table(console: Console, frame: pd.DataFrame) -> None:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Progress]:
+def progress_bar(title: str) -> Iterator[Progress]:
     """A bar on a terminal. In a log, a line every few seconds."""
-    if not sys.stderr.isatty():
-        yield _progress_lines(description)
-        return
+    display = _bar if sys.stderr.isatty() else _lines
+    with display() as show:
+        status = _Status(title, show)
+        with watching(status.set_activity):
+            yield status.set_count
+
+
+_Show = Callable[[str, int, int | None], None]
+
+
+class _Status:
+    def __init__(self, title: str, show: _Show) -> None:
+        self._title, self._show = title, show
+        self._count: tuple[int, int | None] = (0, None)
+        show(title, *self._count)
+
+    def set_count(self, done: int, total: int) -> None:
+        self._count = done, total
+        self._show(self._title, done, total)
+
+    def set_activity(self, activity: str) -> None:
+        self._show(f"{self._title} ({activity})", *self._count)
+
+
+@contextmanager
+def _bar() -> Iterator[_Show]:
     # Pyomo captures the standard streams while it solves, so the bar draws on a copy of one.
     with (
         os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="replace") as stream,
@@ -83,17 +108,22 @@ def progress_bar(description: str) -> Iterator[Progress]:
             redirect_stdout=False,
         ) as bar,
     ):
-        task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        task = bar.add_task("", total=None)
+        yield lambda text, done, total: bar.update(
+            task, description=text, completed=done, total=total
+        )
 
 
-def _progress_lines(description: str) -> Progress:
-    last = time.monotonic()
+@contextmanager
+def _lines() -> Iterator[_Show]:
+    started = last = time.monotonic()
 
-    def report(done: int, total: int) -> None:
+    def show(text: str, done: int, total: int | None) -> None:
         nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            print(f"{description}: {done:,} of {total:,}", file=sys.stderr)
+        if (now := time.monotonic()) - last >= _SECONDS_BETWEEN_LINES:
+            last, line = now, f"{text}: {done:,} of {total:,}" if total else text
+            if total and done >= _STEPS_FOR_AN_ESTIMATE:
+                line += f", about {(now - started) * (total - done) / done:,.0f} s left"
+            print(line, file=sys.stderr)
 
-    return report
+    yield show

@@ -12,6 +12,7 @@ _HEADINGS = {
     "price": "Price $/MWh",
     "highest_price": "Top price $/MWh",
     "reserve_price": "Reserve price $/MW",
+    "marginal_reserve_price": "Marginal reserve $/MW",
     "total_cost": "True cost $",
     "consumer_payment": "Buyers pay $",
     "external_uplift": "Outside uplift $",

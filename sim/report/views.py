@@ -1,5 +1,7 @@
 """The tables that answer each command's question at a glance."""
 
+import pandas as pd
+
 from sim.report.display import View
 from sim.report.gaming_views import deviation_views, equilibrium_views
 from sim.results import Results
@@ -19,9 +21,8 @@ _READABLE = {
         *("best_startup_bid", "price_after", "pivotal"),
     ],
 }
-_MOST_NOTES = 12
 _STATUS_NOTES = {
-    "feasible": "stopped at the gap or time limit, and are not proven optimal",
+    "feasible": "are feasible, but not proven optimal",
     "infeasible": "have a demand that cannot be met, and so no price",
     "unsolved": "found no schedule within the time limit, and so have no price",
 }
@@ -30,9 +31,10 @@ _STATUS_NOTES = {
 def overview(results: Results) -> list[View]:
     match results.command:
         case "clear":
-            return [_comparison(results)]
+            by_hour = [_prices_by(results.prices, "period")] if is_day(results) else []
+            return [_comparison(results), *by_hour]
         case "sweep":
-            return [scorecard(results), _prices_by_demand(results)]
+            return [scorecard(results), _prices_by(results.markets, "round")]
         case "deviate":
             return deviation_views(results, _title(results), solution_note(results))
         case "equilibrium":
@@ -106,7 +108,9 @@ def caveats(results: Results) -> list[str]:
         notes.append(f"The largest gap is {gap:.1e}.")
     if unsettled := (~markets["tie_rule_applied"] & (markets["status"] == "optimal")).sum():
         notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
-    return notes + [note for note in markets["note"].dropna().unique()[:_MOST_NOTES] if note]
+    noted = markets[markets["note"] != ""].drop_duplicates("scheme").drop_duplicates("note")
+    when = "In round {}: " if markets["round"].nunique() > 1 else ""
+    return notes + [when.format(row.round) + str(row.note) for row in noted.itertuples()]
 
 
 def _comparison(results: Results) -> View:
@@ -116,11 +120,21 @@ def _comparison(results: Results) -> View:
     return View(_title(results), table, solution_note(results))
 
 
+def is_day(results: Results) -> bool:
+    return bool(results.prices["period"].max() > 1)
+
+
 def _title(results: Results) -> str:
-    return f"{scenario_name(results)} at demand {results.markets['demand'].iloc[0]:,.12g}"
+    demand, periods = results.markets["demand"].iloc[0], results.prices["period"].max()
+    if is_day(results):
+        return f"{scenario_name(results)}: {periods} periods, {demand:,.12g} MWh"
+    return f"{scenario_name(results)} at demand {demand:,.12g}"
 
 
-def _prices_by_demand(results: Results) -> View:
-    prices = results.markets.pivot(index=["round", "demand"], columns="scheme", values="price")
-    ordered = prices[results.markets["scheme"].unique()].rename(columns=str.upper)
-    return View("Price by demand, $/MWh", ordered.reset_index().drop(columns="round"))
+def _prices_by(table: pd.DataFrame, key: str) -> View:
+    """A column for each scheme, and a row for each round or period."""
+    prices = table.pivot(index=[key, "demand"], columns="scheme", values="price")
+    shown = prices[table["scheme"].unique()].rename(columns=str.upper).reset_index()
+    if key == "round":
+        return View("Price by demand, $/MWh", shown.drop(columns="round"))
+    return View("Price by period, $/MWh", shown)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from market import Bid, BidCaps, SolverOptions
+from market.gaming.coarse import coarse_grid
 from market.gaming.deviation import Deviation, Deviations
 from market.gaming.what_if import WhatIf
 from market.names import unknown_name
@@ -24,6 +25,7 @@ from sim.tables import joined
 TABLES = ("deviations", "landscapes", *MARKET_TABLES)
 
 _EFFECTS = ("price", "consumer_payment", "total_cost")
+_COARSE = "Over a day the search is coarse, at most 18 bids a unit: true gains may be larger."
 _QUICK_STEPS, _SLOW_STEPS = 101, 31
 _MARGIN = 0.6  # of the range of the bids that a heat map must show
 
@@ -46,17 +48,21 @@ def deviate(
     owners = _owners(market, supplier)
     models = models_for(market, schemes, strategy, solver)
     clear_once(models)
-    parts = []
+    auction, parts = models[0].latest_auction(), []
+    pivotal = [not auction.can_do_without(owned) for owned in owners]
     for place, model in enumerate(models):
         search, found = Deviations(model.latest_auction(), model.rules), []
         for done, owned in enumerate(owners):
             progress(place * len(owners) + done, len(models) * len(owners))
             found.append(search.of(owned))
-        table = _tabulate(model, owners, found, [search.is_pivotal(owned) for owned in owners])
+        table = _tabulate(model, owners, found, pivotal)
         owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
         landscapes = landscape(model, owned, best.bids)
         parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
-    return Results("deviate", joined(parts), settings_of(models, supplier=supplier))
+    settings = settings_of(models, supplier=supplier)
+    if auction.is_day:
+        settings["notes"] = [*settings["notes"], _COARSE]
+    return Results("deviate", joined(parts), settings)
 
 
 def _owners(market: Scenario, supplier: str | None) -> list[list[int]]:
@@ -113,11 +119,13 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
     unit = max(owned, key=lambda unit: abs(best[unit].marginal - standing.bids[unit].marginal))
     auction = standing.with_bids({other: best[other] for other in owned})
     what_if = WhatIf(auction, model.rules, [unit], owned)
-    shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)
-    window = _window(model, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]])
-    bids = np.unique(
-        window.at_shares(np.dstack(np.meshgrid(shares, shares)).reshape(-1, 2)), axis=0
-    )
+    if auction.is_day:
+        bids = np.array(coarse_grid(standing.bids[unit], model.market.caps))
+    else:
+        shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)
+        window = _window(model, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]])
+        grid = window.at_shares(np.dstack(np.meshgrid(shares, shares)).reshape(-1, 2))
+        bids = np.unique(grid, axis=0)
     return pd.DataFrame(
         {
             "scheme": model.iso.scheme.name,

@@ -43,15 +43,12 @@ def price_day(auction: Auction) -> Settlement:
 
     prices, reserve_prices = dual.best.prices.reshape(2, -1)
     lost = dual.best.best_profits - auction.bid_profits(prices, reserve_prices)
+    lower, upper = dual.best.value, max(dual.upper_bound, dual.best.value)
     return replace(
         auction.settle(prices, np.maximum(0.0, lost), reserve_prices),
         proven=distance <= tolerance,
-        details={
-            "dual_value": dual.best.value,
-            "dual_upper_bound": max(dual.upper_bound, dual.best.value),
-        },
-        note=f"Time ran out with the bounds of chp {distance / size:.1e} apart."
-        * (distance > tolerance),
+        details={"dual_value": lower, "dual_upper_bound": upper},
+        note=f"The convex hull's value lies between {lower:,.9g} and {upper:,.9g}.",
     )
 
 
@@ -138,7 +135,7 @@ class _Planner:
         self._relaxed.set_costs(program.cost)
         x, integers = self._relaxed.solve_quickly().solution, program.is_integer
         if (np.abs(x - x.round())[integers] > _INTEGRAL).any():
-            x = Solver(program, mip_heuristic_run_feasibility_jump=False).solve_quickly().solution
+            x = Solver(program).solve_quickly().solution
             x = (
                 Solver(program.with_fixed(integers, x[integers].round()).relaxed())
                 .solve_quickly()

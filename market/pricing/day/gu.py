@@ -116,9 +116,9 @@ class _Problem:
         ]
         settings = clarabel.DefaultSettings()
         settings.verbose = False
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _PRECISION
+        settings.tol_gap_abs = settings.tol_gap_rel = _PRECISION
+        # tol_feas stays as it is: any tighter, and Clarabel mistakes rounding for divergence.
         settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 1e-7
-        settings.reduced_tol_feas = 1e-7
         solution = clarabel.DefaultSolver(
             sparse.diags_array(is_charge, format="csc"),
             0 * is_charge,

@@ -46,7 +46,14 @@ def price_day(auction: Auction) -> Settlement:
         auction, schedule, prices + smallest_adder(auction, schedule, prices)
     )
     gap = gap if gap > search.noise else 0.0
-    return replace(settlement, details={"duality_gap": gap, "duality_gap_bound": gap - distance})
+    note = (
+        f"The duality gap of pd, {gap:,.6g}, is at most {distance:,.6g} above the least possible."
+    )
+    return replace(
+        settlement,
+        details={"duality_gap": gap, "duality_gap_bound": gap - distance},
+        note=f"{settlement.note} {note * bool(distance)}".strip(),
+    )
 
 
 class _Search:
@@ -85,6 +92,7 @@ class _Search:
             low, high = intervals.popleft()
             cutoff = self.best.gap + self._dual_value(self._on_line(low)) - slack
             program, solves = self._unseen(self._without_losses(self._on_line(high))), solves + 1
+            program = self._model.for_commitment(program)
             found = Solver(program).solve(f"pd, schedule {solves}", self._budget, cutoff)
             if found.x is not None:
                 self._finish(self._model.commitment(found.x))

@@ -23,7 +23,8 @@ def price_day(auction: Auction) -> Settlement:
     adder = smallest_adder(auction, schedule, marginal)
     while True:
         program = model.program.with_columns(np.eye(model.periods), marginal + adder, 0, model.load)
-        cheaper = Solver(program).solve(f"slr, trying an adder of {adder:.6g}", budget, cutoff)
+        activity = f"slr, trying an adder of {adder:.6g}"
+        cheaper = Solver(model.for_commitment(program)).solve(activity, budget, cutoff)
         if cheaper.x is None:
             break
         # Once more with the commitment fixed, free of the slack in HiGHS's integers.

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from market.arrays import Floats
 from market.auction import Auction
@@ -58,13 +57,11 @@ def _solve_without(
     """The least cost without the unit, and whether some demand or reserve then goes unmet."""
     if not budget.seconds_left:
         return Solved(None, np.inf, -np.inf, False), False
-    program, is_other = model.program, model.unit_of_column != unit
-    coupling = model.supply @ sparse.diags_array(is_other.astype(np.float64))
-    matrix = sparse.vstack([coupling, model.uncoupled.matrix], format="csr")
-    program = replace(program, cost=program.cost * is_other, matrix=matrix)
-    solved = Solver(program).solve(activity, budget)
+    program = model.program_without([unit])
+    solved = Solver(model.for_commitment(program, [unit])).solve(activity, budget)
     if solved.x is None and solved.finished:
-        return Solver(_with_lost_load(model, program)).solve(activity, budget), True
+        program = model.for_commitment(_with_lost_load(model, program), [unit])
+        return Solver(program).solve(activity, budget), True
     return solved, False
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from sim.report.figures import auction, gaming, history, prices
+from sim.report.figures import auction, day, gaming, history, prices
 from sim.report.style import Plot
+from sim.report.views import is_day
 from sim.results import Results
 
 
@@ -17,11 +18,34 @@ def plots_of(results: Results) -> Iterator[Plot]:
 
 def _clear(results: Results) -> Iterator[Plot]:
     yield Plot("schemes", "The same bids under each scheme", auction.scheme_bars(results.markets))
+    if is_day(results):
+        yield from day_plots(results)
     yield Plot(
         "profits",
         "Profit of the suppliers with most at stake; losses are red",
         auction.supplier_profits(results.suppliers),
     )
+
+
+def day_plots(results: Results) -> Iterator[Plot]:
+    """Of the last round. The dispatch is the least-cost one, unless only `pd` was run."""
+    markets = results.markets[results.markets["round"] == results.markets["round"].max()]
+    scheme, last = markets.loc[markets["bid_cost"].idxmin(), ["scheme", "round"]]
+    yield Plot(
+        "hourly-prices",
+        "Prices by hour",
+        day.hourly_prices(results.prices[results.prices["round"] == last]),
+    )
+    dispatch, hourly, suppliers = (
+        table[(table["scheme"] == scheme) & (table["round"] == last)]
+        for table in (results.dispatch, results.prices, results.suppliers)
+    )
+    yield Plot("dispatch", "Who produces, hour by hour", day.stacked_dispatch(dispatch))
+    is_free = dispatch["supplier"].isin(suppliers.loc[suppliers["true_cost"] == 0, "supplier"])
+    chart = day.commitment_chart(dispatch if is_free.all() else dispatch[~is_free])
+    yield Plot("commitment", "Which units that have costs are on; blank is off", chart)
+    caption = "Who would lose money at marginal prices"
+    yield Plot("losses", caption, day.marginal_losses(dispatch, hourly, suppliers))
 
 
 def _sweep(results: Results) -> Iterator[Plot]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from sim.report.style import PRICE, canvas, literal, palette
 
@@ -33,6 +34,7 @@ def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -
         room = 0.5 * (high - low) or 1
         ax.set_xlim(low - room * (low < 0), high + room)
         ax.locator_params(axis="x", nbins=3)
+        ax.xaxis.set_major_formatter(EngFormatter(sep="") if high >= 10_000 else "{x:g}")
         ax.set(xlabel=label, ylabel="")
     return figure
 

@@ -1,0 +1,95 @@
+"""The day-ahead commitment against Egret's tight formulation, and each scheme against it."""
+
+import json
+import logging
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measure import DATA, markdown, seconds, timed
+from market import Auction, SolverOptions, choose_schemes
+from market.bids import truthful_bids
+from market.day.blocks import fleet_blocks
+from scenarios import load_scenario
+from scenarios.loading import BUILT_IN
+
+_REAL = DATA / "pglib-uc"
+# The case, its periods, and the gap that both solvers are given.
+CASES = [
+    (BUILT_IN["ten-unit"].with_suffix(".json"), 24, 0.0),
+    (_REAL / "rts_gmlc_2020-07-06.json", 24, 1e-4),
+    (_REAL / "rts_gmlc_2020-07-06.json", 48, 1e-3),
+    (_REAL / "rts_gmlc_2020-01-27.json", 24, 1e-3),
+    (_REAL / "ca_2014-09-01_reserves_0.json", 24, 1e-3),
+]
+
+
+def cleared(path: Path, periods: int, gap: float) -> Auction:
+    """From the file on, with the model built anew."""
+    fleet_blocks.cache_clear()
+    day = load_scenario(path, periods=periods)
+    auction = Auction(
+        day.fleet, truthful_bids(day.costs), next(day.demands()), SolverOptions(gap=gap)
+    )
+    _ = auction.schedule
+    return auction
+
+
+def egret_cost(path: Path, periods: int, gap: float) -> float:
+    from egret.models.unit_commitment import create_tight_unit_commitment_model
+    from egret.parsers.pglib_uc_parser import create_ModelData
+    from pyomo.contrib.solver.solvers.highs import Highs
+
+    logging.getLogger("egret").setLevel(logging.ERROR)
+    case = json.loads(path.read_text())
+    case |= {"time_periods": periods} | {key: case[key][:periods] for key in ("demand", "reserves")}
+    for renewable in case["renewable_generators"].values():
+        for key in ("power_output_minimum", "power_output_maximum"):
+            renewable[key] = renewable[key][:periods]
+    with tempfile.TemporaryDirectory() as folder:
+        (cut := Path(folder) / "case.json").write_text(json.dumps(case))
+        model = create_tight_unit_commitment_model(create_ModelData(str(cut)))
+    solved = Highs().solve(model, rel_gap=gap, solver_options={"output_flag": False})
+    return float(solved.incumbent_objective)
+
+
+def commitment_rows() -> Iterator[list[str]]:
+    cleared(*CASES[0][:1], 2, 0.0), egret_cost(*CASES[0][:1], 2, 0.0)  # imports are not timed
+    for case in (case for case in CASES if case[0].exists()):
+        (ours, auction), (theirs, cost) = (
+            timed(partial(cleared, *case)),
+            timed(partial(egret_cost, *case)),
+        )
+        assert abs(auction.least_cost - cost) <= (case[2] + 1e-8) * cost
+        name = f"{case[0].stem}, {case[1]} periods"
+        times = [seconds(ours), seconds(theirs), f"{theirs / ours:.1f}"]
+        yield [name, f"{case[2]:g}", f"{auction.least_cost:,.2f}", *times]
+
+
+def scheme_rows() -> Iterator[list[str]]:
+    commitment, auction = timed(partial(cleared, *CASES[1 if CASES[1][0].exists() else 0]))
+    marginal, _ = timed(lambda: auction.marginal_prices)
+    yield [
+        "marginal prices, which most schemes share",
+        seconds(marginal),
+        f"{marginal / commitment:.2f}",
+        "",
+    ]
+    for scheme in choose_schemes("all"):
+        spent, settlement = timed(partial(scheme.settle, auction))
+        proven = "yes" if settlement.proven and settlement.schedule.proven else "no"
+        yield [f"`{scheme.name}`", seconds(spent), f"{spent / commitment:.2f}", proven]
+
+
+def report() -> str:
+    header = ["Case", "Gap", "Cost", "Breakeven", "Egret", "Times as fast"]
+    tables = [
+        markdown(header, commitment_rows()),
+        markdown(["Pricing", "CPU time", "Commitment solves", "Proven"], scheme_rows()),
+    ]
+    return "\n\n".join(tables)
+
+
+if __name__ == "__main__":
+    print(report())

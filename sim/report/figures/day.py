@@ -1,0 +1,106 @@
+"""One day, hour by hour."""
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from sim.report.style import (
+    PRICE,
+    SUBTITLE,
+    bulk_range,
+    canvas,
+    legend_above,
+    literal,
+    scheme_lines,
+    show_spikes,
+)
+
+_HOUR = "Period (hour)"
+_MOST_STACKED, _MOST_CHARTED, _MOST_LOSERS = 10, 40, 20
+
+
+def hourly_prices(prices: pd.DataFrame) -> Figure:
+    bulk, has_reserve = bulk_range(prices["price"]), (prices["reserve_price"] > 0).any()
+    panels = [("price", PRICE)] * (2 if bulk else 1)
+    panels += [("reserve_price", r"Reserve (\$/MW)")] * int(has_reserve)
+    figure, axes = canvas(len(panels), height=1.5 + 2.1 * len(panels), sharex=True)
+    for ax, (column, label) in zip(axes, panels, strict=True):
+        scheme_lines(ax, prices, "period", column)
+        ax.set_ylabel(label)
+    if bulk:
+        show_spikes(axes[0], prices["price"])
+        axes[1].set_ylim(bulk)
+        axes[1].set_title("Close up, with spikes cut off", **SUBTITLE)
+    axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes[-1].set_xlabel(_HOUR)
+    legend_above(figure, axes[0])
+    return figure
+
+
+def _by_period(dispatch: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A row for each unit that runs, those with most output first."""
+    table = dispatch.pivot(index="supplier", columns="period", values=column).astype(float)
+    totals = dispatch.groupby("supplier")[["quantity", "committed"]].sum().query("committed > 0")
+    return table.loc[totals.sort_values("quantity", ascending=False, kind="stable").index]
+
+
+def stacked_dispatch(dispatch: pd.DataFrame) -> Figure:
+    output = _by_period(dispatch, "quantity")
+    layers = [(literal(str(name)), row) for name, row in output.head(_MOST_STACKED).iterrows()]
+    colours = list(sns.color_palette("colorblind", len(layers)))
+    if len(rest := output.iloc[_MOST_STACKED:]):
+        layers.append((f"{len(rest)} others", rest.sum()))
+        colours.append("#DDDDDD")
+    figure, (ax,) = canvas()
+    floor, bars = np.zeros(output.shape[1]), []
+    for (_, row), colour in zip(layers, colours, strict=True):
+        bars.append(ax.bar(output.columns, row, 1, floor, color=colour, ec="white", lw=0.4))
+        floor = floor + row.to_numpy()
+    labels = [name for name, _ in layers]
+    figure.legend(bars[::-1], labels[::-1], loc="outside right center", frameon=False)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel=_HOUR, ylabel="Output (MW)")
+    ax.margins(x=0)
+    return figure
+
+
+def commitment_chart(dispatch: pd.DataFrame) -> Figure:
+    """Of a large fleet, the units that start or stop come first."""
+    on, output = _by_period(dispatch, "committed") > 0, _by_period(dispatch, "quantity")
+    chosen = on.all(axis="columns").sort_values(kind="stable").index[:_MOST_CHARTED]
+    shown = output[output.index.isin(chosen)].where(on)
+    figure, (ax,) = canvas(height=1.3 + 0.19 * max(8, len(shown)))
+    sns.heatmap(
+        shown.rename(index=literal),
+        cmap="crest",
+        vmin=0,
+        linewidths=0.5,
+        yticklabels=True,
+        cbar_kws={"label": "Output (MW)"},
+        ax=ax,
+    )
+    ax.grid(False)
+    ax.tick_params(axis="y", rotation=0, labelsize=8)
+    ax.set(xlabel=_HOUR, ylabel="")
+    if len(shown) < len(output):
+        ax.set_title(f"{len(shown)} of the {len(output)} units that run", **SUBTITLE)
+    return figure
+
+
+def marginal_losses(
+    dispatch: pd.DataFrame, prices: pd.DataFrame, suppliers: pd.DataFrame
+) -> Figure:
+    paid = dispatch.merge(prices, on="period")
+    revenue = paid.eval("quantity * marginal_price + reserve * marginal_reserve_price")
+    costs = suppliers.set_index("supplier")["true_cost"]
+    losses = costs - pd.Series(revenue).groupby(paid["supplier"]).sum()
+    losses = losses[losses > 1e-9 * costs.abs().reindex(losses.index)]
+    shown = losses.nlargest(_MOST_LOSERS)
+    figure, (ax,) = canvas(height=1.3 + 0.25 * max(3, len(shown)))
+    ax.barh([literal(name) for name in shown.index], shown, color="#B2182B")
+    ax.invert_yaxis()
+    ax.set_xlabel(r"Loss over the day (\$)")
+    ax.set_title(rf"Units with a loss: {len(losses)}, \${losses.sum():,.2f} in all", **SUBTITLE)
+    return figure
