@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sim.experiments.study import experiment
+    from sim.loading import load
     from sim.model import MarketModel
     from sim.results import Results
     from sim.studies.deviations import deviate
@@ -17,6 +19,8 @@ __all__ = [
     "clear",
     "deviate",
     "equilibrium",
+    "experiment",
+    "load",
     "paper",
     "simulate",
     "sweep",
@@ -29,6 +33,8 @@ _HOMES = {
     "clear": "sim.studies.runs",
     "deviate": "sim.studies.deviations",
     "equilibrium": "sim.studies.equilibria",
+    "experiment": "sim.experiments.study",
+    "load": "sim.loading",
     "paper": "sim.studies.paper",
     "simulate": "sim.studies.runs",
     "sweep": "sim.studies.runs",

@@ -1,6 +1,7 @@
 """What every study returns."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from market import InputError
 from market.names import unknown_name
 
 
@@ -31,11 +33,36 @@ class Results:
         return self.tables[name]
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{name}: {len(table)} rows" for name, table in self.tables.items())
-        return f"<Results of {self.command}: {sizes}>"
+        return f"<Results of {self.command}: {', '.join(self.tables)}>"
 
     def save(self, folder: str | PathLike[str], force: bool = False) -> Path:
         """Write every table, the figures and the report. Returns the report's path."""
         from sim.report.folder import save  # seaborn is slow to import
 
         return save(self, Path(folder), force)
+
+
+class LazyTables(Mapping[str, pd.DataFrame]):
+    """Tables that are read when first asked for, since some may not fit in memory."""
+
+    def __init__(self, readers: Mapping[str, Callable[[], pd.DataFrame]]) -> None:
+        self._readers = {name: functools.cache(read) for name, read in readers.items()}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self._readers[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._readers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._readers)
+
+    def __len__(self) -> int:
+        return len(self._readers)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {error}") from None

@@ -19,25 +19,24 @@ _ROUNDING = 1e-11
 
 
 def tabulate(
-    scheme: str, suppliers: Sequence[str], rounds: Sequence[Round]
+    scheme: str, suppliers: Sequence[str], rounds: Sequence[Round], tables: Sequence[str] = TABLES
 ) -> dict[str, pd.DataFrame]:
     columns = _Columns(suppliers, rounds)
-    numbers = [each.number for each in rounds]
-    periods = range(1, columns.periods + 1)
-
-    def table(data: Mapping[str, ArrayLike], **axes: Sequence[Any]) -> pd.DataFrame:
-        keys = pd.MultiIndex.from_product(
-            [[scheme], numbers, *axes.values()], names=["scheme", "round", *axes]
-        )
-        values = {name: _column(name, value) for name, value in data.items()}
-        return keys.to_frame(index=False).assign(**values)
-
-    return {
-        "markets": table(columns.markets()),
-        "suppliers": table(columns.suppliers(), supplier=suppliers),
-        "prices": table(columns.prices(), period=periods),
-        "dispatch": table(columns.dispatch(), supplier=suppliers, period=periods),
+    by_supplier, by_period = {"supplier": suppliers}, {"period": range(1, columns.periods + 1)}
+    layouts: dict[str, tuple[Callable[[], Mapping[str, ArrayLike]], Mapping[str, Any]]] = {
+        "markets": (columns.markets, {}),
+        "suppliers": (columns.suppliers, by_supplier),
+        "prices": (columns.prices, by_period),
+        "dispatch": (columns.dispatch, {**by_supplier, **by_period}),
     }
+
+    def table(data: Callable[[], Mapping[str, ArrayLike]], axes: Mapping[str, Any]) -> pd.DataFrame:
+        levels = {"scheme": [scheme], "round": [each.number for each in rounds], **axes}
+        keys = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
+        values = {name: _column(name, value) for name, value in data().items()}
+        return pd.DataFrame({**{name: keys.get_level_values(name) for name in levels}, **values})
+
+    return {name: table(*layouts[name]) for name in tables}
 
 
 def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:

@@ -3,14 +3,18 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from market.arrays import Floats
 from market.auction import Auction
-from market.bids import Bid
+from market.bids import Bid, Cost
 from market.gaming.best_bid import best_bid
 from market.gaming.coarse import coarse_best_bid
+from market.gaming.grid import BidGrid
 from market.gaming.what_if import Rules, WhatIf, profit_noise
 
 _MOST_PASSES = 4
+_MARKUPS = BidGrid(10, 4, curvature=2)
 
 
 class Deviation(NamedTuple):
@@ -21,10 +25,13 @@ class Deviation(NamedTuple):
 
 
 class Deviations:
-    """Finds deviations from one auction. Neighbouring twins share one broad search."""
+    """Finds deviations from one auction. Neighbouring twins share one broad search.
 
-    def __init__(self, auction: Auction, rules: Rules) -> None:
-        self.auction, self.rules = auction, rules
+    Without `is_broad`, only the jumps and a few markups are tried, in a tenth of the time.
+    """
+
+    def __init__(self, auction: Auction, rules: Rules, is_broad: bool = True) -> None:
+        self.auction, self.rules, self._is_broad = auction, rules, is_broad
         self._profits = rules.profits(auction)
         self._leads: dict[int, Floats] = {}
 
@@ -56,7 +63,10 @@ class Deviations:
         yield from dict.fromkeys([tuple(owned), *kinds.values(), *((unit,) for unit in owned)])
 
     def _leads_for(self, owned: Sequence[int]) -> Floats | None:
-        unit = owned[0]
+        unit, rules = owned[0], self.rules
+        if not self._is_broad:
+            cost = Cost(rules.marginal_costs[unit], rules.startup_costs[unit])
+            return np.array(_MARKUPS.bids(cost, rules.caps))
         is_twin = len(owned) == 1 and unit > 0 and self._kind(unit) == self._kind(unit - 1)
         return self._leads.get(unit - 1) if is_twin else None
 

@@ -2,6 +2,7 @@
 
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from market import InputError
 from scenarios.faults import validated
@@ -12,11 +13,7 @@ from scenarios.schema import FORMAT_VERSION
 
 
 def read_toml(path: Path) -> Scenario:
-    try:
-        data = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
-    _check_version(path, data.pop("format_version", None))
+    data = read_versioned(path, FORMAT_VERSION)
     if "fleet" in data:
         table = data.pop("fleet")
         if "suppliers" in data or not isinstance(table, str):
@@ -25,10 +22,15 @@ def read_toml(path: Path) -> Scenario:
     return validated(Scenario, {"name": path.stem} | data, str(path), strict=True)
 
 
-def _check_version(path: Path, version: object) -> None:
+def read_versioned(path: Path, known: int) -> dict[str, Any]:
+    """The keys of a TOML file, less its `format_version`, which must be the one `known`."""
+    try:
+        data = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    version = data.pop("format_version", None)
     if version is None:
-        raise InputError(f"{path}: the first line should be format_version = {FORMAT_VERSION}")
-    if type(version) is not int or version != FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format_version is {version!r}, and this Breakeven reads {FORMAT_VERSION}"
-        )
+        raise InputError(f"{path}: the first line should be format_version = {known}")
+    if type(version) is not int or version != known:
+        raise InputError(f"{path}: format_version is {version!r}, and this Breakeven reads {known}")
+    return data

@@ -177,6 +177,37 @@ def paper(solving: Solving, output: Output) -> None:
     run_study(output, "Sweeping", TABLES, paper, solver=solving.options())
 
 
+@app.command()
+def experiment(
+    file: Annotated[Path, typer.Argument(help="An experiment TOML.", metavar="FILE")],
+    out: Annotated[Path, typer.Option(help="The study's folder, new or to resume.", metavar="DIR")],
+    workers: Annotated[
+        int | None, typer.Option(help="On this machine. By default, one per processor if needed.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Of a Dask cluster.", metavar="ADDRESS")
+    ] = None,
+    output_format: opt.OutputFormat = Format.TABLE,
+    table: opt.Table = None,
+) -> None:
+    """Run a grid of simulations with replications. The same command resumes it."""
+    from sim.cli.folders import run_experiment
+
+    run_experiment(file, out, workers, scheduler, output_format, table)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(help="What --out saved.", metavar="DIR")],
+    output_format: opt.OutputFormat = Format.TABLE,
+    table: opt.Table = None,
+) -> None:
+    """Print saved results, and write their report and figures again."""
+    from sim.cli.folders import report_again
+
+    report_again(folder, output_format, table)
+
+
 @app.command("list")
 def list_choices(output_format: opt.OutputFormat = Format.TABLE) -> None:
     """List the built-in scenarios, schemes and strategies."""

@@ -39,6 +39,7 @@ Out = Annotated[
     Path | None, Option("--out", help="Save every table and the report here.", metavar="DIR")
 ]
 Force = Annotated[bool, Option("--force", help="Overwrite files that are there.")]
+Table = Annotated[str | None, Option("--table", help="The table to print.", metavar="NAME")]
 OutputFormat = Annotated[Format, Option("--format", help="csv and json are at full precision.")]
 
 
@@ -96,4 +97,4 @@ class Output:
     out: Out = None
     force: Force = False
     output_format: OutputFormat = Format.TABLE
-    table: Annotated[str | None, Option(help="The table to print.", metavar="NAME")] = None
+    table: Table = None

@@ -30,22 +30,17 @@ def run_study(
     with progress_bar(title) as progress:
         results = study(*arguments, **settings, progress=progress)
     try:
-        report = _save(results, output)
+        if output.out:
+            with progress_bar("Saving"):
+                results.save(output.out, output.force)
     finally:
         print_results(results, output.output_format, output.table)
-    if report:
-        announce(report)
+    if output.out:
+        announce(output.out)
 
 
-def announce(report: Path) -> None:
-    print(f"Report: {report}\nFigures: {report.parent / 'figures'}", file=sys.stderr)
-
-
-def _save(results: Results, output: Output) -> Path | None:
-    if output.out is None:
-        return None
-    with progress_bar("Saving"):
-        return results.save(output.out, output.force)
+def announce(folder: Path) -> None:
+    print(f"Report: {folder / 'report.html'}\nFigures: {folder / 'figures'}", file=sys.stderr)
 
 
 def print_results(results: Results, output_format: Format, table: str | None) -> None:

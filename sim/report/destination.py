@@ -2,9 +2,11 @@
 
 import itertools
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from market import InputError
+from sim.storage import is_study, read_manifest
 
 
 def check_destination(folder: Path, force: bool) -> None:
@@ -13,6 +15,11 @@ def check_destination(folder: Path, force: bool) -> None:
         raise InputError(f"cannot save to {folder}: {existing} is a file")
     if not os.access(existing, os.W_OK):
         raise InputError(f"cannot save to {folder}: {existing} is not writable")
+    is_kept = False
+    with suppress(InputError):
+        is_kept = is_study(read_manifest(folder))
+    if is_kept:
+        raise InputError(f"{folder} holds an experiment, which is never overwritten")
     if not force and folder.exists() and any(folder.iterdir()):
         raise InputError(
             f"{folder} is not empty. Choose another folder, or overwrite with --force."

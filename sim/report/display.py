@@ -31,6 +31,7 @@ _HEADINGS = {
     "would_self_schedule": "Would self- schedule",
     "best_profit": "Best profit $",
     "gain": "Gain $",
+    "open_gain": "Open gain $",
     "largest_gain": "Largest gain $",
     "largest_gain_off_grid": "Gain off grid $",
     "best_marginal_bid": "Best b $/MWh",
@@ -39,7 +40,7 @@ _HEADINGS = {
     "payment_change": "Buyers pay more $",
     "cost_change": "True cost rises $",
 }
-_SHARES = {"efficiency_loss": 3, "rounds_with_loss": 1, "rounds_self_scheduling": 1}
+_SHARES = {"efficiency_loss": 3, "rounds_with_loss": 1, "rounds_self_scheduling": 1, "markup": 1}
 # A best bid lies just short of a jump in profit, and rounding could take it over.
 _UNROUNDED = {"best_marginal_bid", "best_startup_bid"}
 
@@ -59,11 +60,14 @@ def heading(column: str) -> str:
 
 
 def is_numeric(column: "pd.Series[Any]") -> bool:
-    return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+    """A mean with its interval is text, but its heading has a unit and it aligns as a number."""
+    is_measure = column.name in _SHARES or "$" in heading(str(column.name))
+    is_number = pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
+    return is_number or is_measure
 
 
-def cells(column: "pd.Series[Any]") -> list[str]:
-    """A column as text, its numbers rounded alike."""
+def cells(column: "pd.Series[Any]", like: "pd.Series[Any] | None" = None) -> list[str]:
+    """A column as text, its numbers rounded alike: to suit themselves, or those in `like`."""
     if pd.api.types.is_bool_dtype(column):
         return [MISSING if pd.isna(value) else "yes" if value else "no" for value in column]
     if not pd.api.types.is_float_dtype(column):
@@ -72,7 +76,7 @@ def cells(column: "pd.Series[Any]") -> list[str]:
         return [repr(value).removesuffix(".0") for value in column]
     if column.name in _SHARES:
         return [_rounded(100 * value, _SHARES[str(column.name)], "%") for value in column]
-    sizes = column.abs()
+    sizes = (column if like is None else like).abs()
     typical = sizes[(sizes > 0) & (sizes < math.inf)].median()
     decimals = _decimals(typical, is_money=heading(str(column.name)).endswith("$"))
     return [_rounded(value, decimals) for value in column]

@@ -2,18 +2,28 @@
 
 import json
 import math
+from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
+
+from sim.storage import whole
 
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 _FORMULA = r"^(\s*[=+\-@])"
 
 
 def write_csv(table: pd.DataFrame, stream: TextIO) -> None:
-    text = [name for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)]
-    guarded = {str(name): table[name].str.replace(_FORMULA, r"'\1", regex=True) for name in text}
-    table.assign(**guarded).to_csv(stream, index=False, lineterminator="\n")
+    text = table.select_dtypes(exclude=["number", "bool"])
+    guarded = text.astype("string").replace(_FORMULA, r"'\1", regex=True)
+    table.assign(**{str(name): column for name, column in guarded.items()}).to_csv(
+        stream, index=False, lineterminator="\n"
+    )
+
+
+def save_csv(table: pd.DataFrame, path: Path) -> None:
+    with whole(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        write_csv(table, stream)
 
 
 def write_json(table: pd.DataFrame, stream: TextIO) -> None:

@@ -1,50 +1,62 @@
 """The result folder: tables, figures, the report and a manifest."""
 
-import json
+from contextlib import suppress
 from pathlib import Path
 
 from market import InputError
 from sim.report.destination import check_destination
-from sim.report.export import write_csv
+from sim.report.export import save_csv
 from sim.report.figures import plots_of
 from sim.report.page import render_page
+from sim.report.style import as_png
 from sim.results import Results
-from sim.versions import versions
+from sim.storage import read_manifest, whole, write_manifest
 
-FORMAT_VERSION = 1
+REPORT = "report.html"
 
 
 def save(results: Results, folder: Path, force: bool) -> Path:
     check_destination(folder, force)
+    tables = dict(results.tables)  # read now, in case they come from this very folder
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _write_tables(results, folder)
-        return _write_report(results, folder)
+        _remove_earlier_results(folder)
+        (folder / "data").mkdir(parents=True, exist_ok=True)
+        for name, table in tables.items():
+            save_csv(table, folder / f"{name}.csv")
+            with whole(folder / "data" / f"{name}.parquet") as draft:
+                table.to_parquet(draft, index=False, compression="zstd")
+        listed = {"tables": list(tables)}
+        write_manifest(folder, results.command, results.settings, **listed)
+        figures = write_report(results, folder)
+        write_manifest(folder, results.command, results.settings, **listed, figures=figures)
     except OSError as error:
-        raise InputError(f"cannot save to {folder}: {error.strerror}") from None
+        raise InputError(f"cannot save to {folder}: {error.strerror or error}") from None
+    return folder / REPORT
 
 
-def _write_tables(results: Results, folder: Path) -> None:
-    for name, table in results.tables.items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as stream:
-            write_csv(table, stream)
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "command": results.command,
-        "tables": list(results.tables),
-        "settings": results.settings,
-        "versions": versions(),
-    }
-    (folder / "manifest.json").write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+def _remove_earlier_results(folder: Path) -> None:
+    """Those that its manifest lists, so that none can pass for a part of the new ones."""
+    with suppress(InputError):
+        manifest = read_manifest(folder)
+        tables, figures = manifest.get("tables", []), manifest.get("figures", [])
+        for pattern, names in [
+            ("*.csv", tables),
+            ("data/*.parquet", tables),
+            ("figures/*.png", figures),
+            ("figures/*.svg", figures),
+        ]:
+            for path in [path for path in folder.glob(pattern) if path.stem in names]:
+                path.unlink()
 
 
-def _write_report(results: Results, folder: Path) -> Path:
-    figures, images = folder / "figures", []
+def write_report(results: Results, folder: Path) -> list[str]:
+    """Writes the page and its figures, and returns their names."""
+    figures, images = folder / "figures", {}
     figures.mkdir(exist_ok=True)
     for plot in plots_of(results):
         plot.figure.savefig(figures / f"{plot.name}.svg")
-        plot.figure.savefig(png := figures / f"{plot.name}.png", dpi=150)
-        images.append((plot.caption, png.read_bytes()))
-    report = folder / "report.html"
-    report.write_text(render_page(results, images), encoding="utf-8")
-    return report
+        (figures / f"{plot.name}.png").write_bytes(png := as_png(plot.figure))
+        images[plot.name] = plot.caption, png
+    with whole(folder / REPORT) as draft:
+        draft.write_text(render_page(results, list(images.values())), encoding="utf-8")
+    return list(images)

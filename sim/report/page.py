@@ -1,6 +1,7 @@
 """The report as one self-contained HTML page."""
 
 import base64
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from sim.report.views import overview
 from sim.results import Results
 from sim.versions import version_of
 
-_MOST_ROWS = 1000
+_MOST_ROWS, _MOST_STRATEGIES = 1000, 8
+_SETTINGS = ("rounds", "burn_in", "replications", "seed")
 
 _MEANINGS = {
     "total_cost": "What the dispatch really costs, whatever was bid.",
@@ -26,7 +28,17 @@ _MEANINGS = {
     "rounds_with_loss": "The share of rounds in which some supplier loses money.",
     "rounds_self_scheduling": "The share of rounds in which some supplier would earn more by "
     "choosing its own output at the price.",
+    "markup": "What the dispatch costs as bid, over what it truly costs.",
+    "open_gain": "The most that one owner could have gained by another bid, in sampled rounds. "
+    "Zero in an equilibrium.",
+    "largest_gain": "The most that one owner can gain by changing its bid alone.",
+    "pivotal": "Whether the demand cannot be met without this owner.",
 }
+_INTRODUCTION = (
+    "Suppliers bid a price per MWh (b) and a price for starting at all (f), and the operator picks "
+    "the cheapest set of them that meets the demand. A pricing scheme then decides what each is "
+    "paid. This page compares schemes; they and the columns are explained at its end."
+)
 
 
 def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
@@ -34,11 +46,15 @@ def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
-    scenario, views = results.settings.get("scenario", {}), overview(results)
+    subject = results.settings.get("experiment") or results.settings["scenario"]
+    views = overview(results)
     shown = {column for view in views for column in view.table.columns}
     return environment.get_template("report.html").render(
-        title=f"Breakeven: {results.command} {scenario.get('name', '')}".strip(),
-        description=scenario.get("description"),
+        title=f"Breakeven {results.command}: {subject['name']}",
+        description=subject.get("description"),
+        introduction=_INTRODUCTION,
+        leading=len(views) if results.command in ("experiment", "paper") else 1,
+        settings=_settings(results),
         views=[_as_text(view) for view in views],
         images=[(caption, base64.b64encode(png).decode()) for caption, png in images],
         schemes=results.settings.get("schemes", {}),
@@ -46,6 +62,15 @@ def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
         colour=colour,
         version=version_of("breakeven"),
     )
+
+
+def _settings(results: Results) -> dict[str, str]:
+    """Those that a reader needs to judge the results."""
+    settings = results.settings.get("experiment") or results.settings
+    shown = {key: str(settings[key]) for key in _SETTINGS if key in settings}
+    if strategies := Counter(settings.get("strategies", {}).values()).most_common(_MOST_STRATEGIES):
+        shown["strategies"] = "; ".join(f"{count} × {label}" for label, count in strategies)
+    return {heading(key): text for key, text in shown.items()}
 
 
 def _heading(column: str) -> str:

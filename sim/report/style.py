@@ -1,5 +1,6 @@
 """What all figures have in common."""
 
+import io
 import zlib
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -9,7 +10,6 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 PRICE = r"Price (\$/MWh)"
 DEMAND = "Demand (MW)"
@@ -67,6 +67,12 @@ def canvas(
     return figure, axes
 
 
+def as_png(figure: Figure, dpi: int = 150) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi)
+    return stream.getvalue()
+
+
 def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str, width: float = 1.5) -> None:
     """A line for each scheme, broken where a value is missing. Dashes tell apart equal lines."""
     for place, (scheme, rows) in enumerate(table.groupby("scheme", sort=False)):
@@ -101,8 +107,8 @@ def bulk_range(values: "pd.Series[float]") -> tuple[float, float] | None:
     return float(lowest - 0.05 * (top - lowest)), float(top)
 
 
-def show_spikes(ax: Axes, values: "pd.Series[float]") -> None:
+def show_spikes(ax: Axes, values: "pd.Series[float]", axis: str = "y") -> None:
     """Put the value axis on a log scale, if the values are positive and span a wide range."""
     if values.min() > 0 and values.max() > 20 * values.min():
-        ax.set_yscale("log")
-        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))
+        ax.set(**{f"{axis}scale": "log"})
+        getattr(ax, f"{axis}axis").set_major_formatter("{x:,.9g}")

@@ -4,6 +4,7 @@ import pandas as pd
 
 from sim.report.display import View
 from sim.report.gaming_views import deviation_views, equilibrium_views
+from sim.report.study_views import study_caveats, study_views
 from sim.results import Results
 
 _READABLE = {
@@ -40,7 +41,10 @@ def overview(results: Results) -> list[View]:
         case "equilibrium":
             return equilibrium_views(results, _title(results))
         case "paper":
-            return [View("The paper's claims, recomputed", results.remarks, is_prose=True)]
+            claims = View("The paper's claims, recomputed", results.remarks, is_prose=True)
+            return [scorecard(results), claims]
+        case "experiment":
+            return study_views(results)
         case _:
             return [scorecard(results)]
 
@@ -48,7 +52,7 @@ def overview(results: Results) -> list[View]:
 def table_view(results: Results, name: str) -> View:
     """One table with its main columns."""
     table = results[name]
-    columns = _READABLE.get(name, list(table.columns))
+    columns = _READABLE.get(name, [key for key in table.columns if key != "versions"])
     note = "CSV and JSON output have more columns." if len(columns) < len(table.columns) else ""
     shown = table[columns].dropna(axis="columns", how="all")
     if "round" in shown and shown["round"].nunique() == 1:
@@ -94,8 +98,8 @@ def solution_note(results: Results) -> str:
 
 def caveats(results: Results) -> list[str]:
     """What a reader must know before quoting the results."""
-    if "markets" not in results.tables:
-        return []
+    if results.command == "experiment":
+        return study_caveats(results)
     markets = results.markets
     counts, total = markets["status"].value_counts(), len(markets)
     notes = [*results.settings.get("notes", [])]

@@ -9,7 +9,7 @@ from sim.results import Results
 from sim.studies.remarks import examine_remarks
 from sim.studies.runs import sweep
 
-TABLES = ("remarks", "figure1", "figure2", "figure3", "figure4")
+TABLES = ("remarks", "figure1", "figure2", "figure3", "figure4", "markets")
 
 # Whole numbers over a divisor give the nearest float to each decimal step.
 SCARF_DEMANDS = np.arange(1, 323) / 2
@@ -37,8 +37,9 @@ def paper(*, solver: SolverOptions | None = None, progress: Progress = no_progre
         "figure2": _select(primal_dual, "total_cost", "efficiency_loss"),
         "figure3": _select(fine.markets, "price"),
         "figure4": _select(two_unit.markets, "price"),
+        "markets": scarf.markets,
     }
-    return Results("paper", tables, {key: scarf.settings[key] for key in ("schemes", "solver")})
+    return Results("paper", tables, scarf.settings)
 
 
 def _select(markets: pd.DataFrame, *columns: str) -> pd.DataFrame:

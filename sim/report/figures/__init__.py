@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from sim.report.figures import auction, day, gaming, history, prices
+from sim.report.figures.study import study_plots
 from sim.report.style import Plot
 from sim.report.views import is_day
 from sim.results import Results
@@ -11,6 +12,8 @@ from sim.results import Results
 def plots_of(results: Results) -> Iterator[Plot]:
     if results.command == "paper":
         return _paper(results)
+    if results.command == "experiment":
+        return study_plots(results)
     if results.markets["price"].isna().all():
         return iter(())
     return _PLOTS[results.command](results)

@@ -1,0 +1,48 @@
+"""The commands whose subject is a result folder."""
+
+from pathlib import Path
+
+from market import InputError, UnsolvedError
+from sim.cli.options import Format
+from sim.cli.output import announce, print_results
+from sim.cli.terminal import progress_bar
+from sim.loading import load
+
+
+def run_experiment(
+    file: Path,
+    out: Path,
+    workers: int | None,
+    scheduler: str | None,
+    output_format: Format,
+    table: str | None,
+) -> None:
+    from sim.experiments.study import experiment
+
+    with progress_bar("Running") as progress:
+        results = experiment(
+            file,
+            out,
+            workers="auto" if workers is None else workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print_results(results, output_format, table)
+    announce(out)
+    if failed := (results.runs["status"] == "failed").sum():
+        raise UnsolvedError(
+            f"{failed} runs failed. runs.csv says why; the same command tries again"
+        )
+
+
+def report_again(folder: Path, output_format: Format, table: str | None) -> None:
+    from sim.report.folder import write_report
+
+    results = load(folder)
+    print_results(results, output_format, table)
+    try:
+        with progress_bar("Drawing"):
+            write_report(results, folder)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
+    announce(folder)

@@ -1,0 +1,63 @@
+"""The fields of an experiment file."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from market.clearing.options import Engine
+from scenarios.faults import validated
+from scenarios.readers.toml_file import read_versioned
+from scenarios.schema import Name, Section
+
+FORMAT_VERSION = 1
+MOST_RUNS = 100_000
+MOST_ROUNDS = 10**9
+
+Detail = Literal["means", "markets", "suppliers", "all"]
+
+
+class SolverSettings(Section):
+    engine: Engine = "auto"
+    gap: float | None = None
+    time_limit: float | None = None
+
+
+class Design(Section):
+    name: Name = Field(description="For titles; by default, the file's name")
+    description: str = Field("", description="One line on what the study asks")
+    scenario: str | None = Field(
+        None, description="A built-in name, or a file beside this one. May be in `grid` instead"
+    )
+    rounds: int = Field(ge=1, le=MOST_ROUNDS, description="In each run")
+    burn_in: int = Field(0, ge=0, description="First rounds that the summary leaves out")
+    replications: int = Field(1, ge=1, description="Runs of each setting, with different seeds")
+    seed: int = Field(0, ge=0, description="From which every run's seed is derived")
+    deviation_samples: int = Field(
+        1, ge=0, description="Rounds of each run in which the gain from deviating is measured"
+    )
+    detail: Detail = Field(
+        "markets",
+        description="Tables to keep: `means` for none, `markets`, `suppliers` for both, or `all`",
+    )
+    detail_every: int = Field(
+        1, ge=1, description="Keep only every nth round of the tables other than `markets`"
+    )
+    settings: dict[str, Any] = Field({}, description="Scenario settings for all runs")
+    grid: dict[str, Any] = Field(
+        {}, description="A list of values for `scheme`, `scenario`, or any scenario setting"
+    )
+    solver: SolverSettings = Field(SolverSettings(), description="`engine`, `gap`, `time_limit`")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.burn_in >= self.rounds:
+            raise ValueError(f"burn_in {self.burn_in} leaves none of the {self.rounds} rounds")
+        if (self.scenario is None) == ("scenario" not in self.grid):
+            raise ValueError("give scenario either once, or as a list in [grid]")
+        return self
+
+
+def read_design(path: Path) -> Design:
+    fields = {"name": path.stem} | read_versioned(path, FORMAT_VERSION)
+    return validated(Design, fields, str(path), strict=True)

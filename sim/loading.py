@@ -1,0 +1,21 @@
+"""Reading a result folder."""
+
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+from sim.results import LazyTables, Results, read_table
+from sim.storage import is_study, read_manifest
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """The results that any command saved there. Of an experiment, the runs finished so far."""
+    path = Path(folder)
+    manifest = read_manifest(path)
+    if is_study(manifest):
+        from sim.experiments.reading import read_study
+
+        return read_study(path, manifest)
+    files = {name: path / "data" / f"{name}.parquet" for name in manifest.get("tables", [])}
+    tables = LazyTables({name: partial(read_table, file) for name, file in files.items()})
+    return Results(manifest["command"], tables, manifest["settings"])

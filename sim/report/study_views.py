@@ -1,0 +1,72 @@
+"""The readable tables of an experiment."""
+
+import pandas as pd
+
+from sim.report.display import MISSING, View, cells
+from sim.results import Results
+
+MOST_CASES = 12
+
+
+def case_titles(results: Results) -> dict[int, str]:
+    """By number, for the cases that a report shows."""
+    return {
+        number: ", ".join(
+            label if key == "scenario" else f"{key} {label}"
+            for key, label in case["labels"].items()
+        )
+        or str(case["scenario"].get("name", "market"))
+        for number, case in enumerate(results.settings["cases"][:MOST_CASES], start=1)
+    }
+
+
+def study_views(results: Results) -> list[View]:
+    design, summary = results.settings["experiment"], results.summary
+    means = summary[summary["versus"] == ""]
+    views = [
+        View(f"Scorecard: {title}", _scorecard(means[means["case"] == number]))
+        for number, title in case_titles(results).items()
+    ]
+    note = (
+        f"Means of rounds {design['burn_in'] + 1:,} to {design['rounds']:,}, over "
+        f"{design['replications']:,} replications, ± the half-width of a 95% interval."
+    )
+    return [views[0]._replace(note=" ".join([note, *study_caveats(results)])), *views[1:]]
+
+
+def _scorecard(means: pd.DataFrame) -> pd.DataFrame:
+    columns = {"scheme": means["scheme"].unique().tolist()}
+    for metric, rows in means.groupby("metric", sort=False):
+        reach = rows["ci_high"] - rows["mean"]
+        is_visible = (reach > 1e-9 * rows["mean"].abs()).tolist()
+        centres, reaches = (
+            cells(each.rename(str(metric)), rows["mean"]) for each in (rows["mean"], reach)
+        )
+        columns[str(metric)] = [
+            f"{centre} ±{spread.removesuffix('%')}" if shown and centre != MISSING else centre
+            for centre, spread, shown in zip(centres, reaches, is_visible, strict=True)
+        ]
+    return pd.DataFrame(columns)
+
+
+def study_caveats(results: Results) -> list[str]:
+    runs, cases = results.runs, results.settings["cases"]
+    notes = list(
+        dict.fromkeys(note for case in cases for note in case["scenario"].get("notes", []))
+    )
+    if len(cases) > MOST_CASES:
+        notes.append(f"{MOST_CASES} of {len(cases)} cases are shown; summary.csv has all.")
+    if len(failed := runs[runs["status"] == "failed"]):
+        first = failed["error"].iloc[0]
+        notes.append(f"{len(failed):,} of {len(runs):,} runs failed, the first with: {first}.")
+    if pending := (runs["status"] == "pending").sum():
+        notes.append(f"{pending:,} of {len(runs):,} runs are not done yet.")
+    for column, text in (
+        ("rounds_not_cleared", "did not clear"),
+        ("rounds_not_proven", "are not proven optimal"),
+    ):
+        if (share := runs[column].mean()) > 0:
+            notes.append(f"{share:.2%} of rounds {text}.")
+    if runs["versions"].nunique() > 1:
+        notes.append("The runs were made with different versions of the software: see runs.csv.")
+    return notes
