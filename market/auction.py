@@ -94,6 +94,11 @@ class Auction:
         return float(self.bid_costs().sum())
 
     @cached_property
+    def gross_cost(self) -> float:
+        """The size of the terms of that cost, against which rounding error is judged."""
+        return self.schedule.gross_cost(self.marginal_bids, self.startup_bids)
+
+    @cached_property
     def marginal_prices(self) -> MarginalPrices:
         if self.is_day:
             from market.day.prices import marginal_prices

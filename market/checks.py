@@ -15,6 +15,7 @@ from market.settlement import Statement
 
 # An amount this small beside the sums that it is the difference of is rounding error.
 _ROUNDING = 1e-10
+_RUINOUS = 1e5
 _SOLVER_ERROR = 1e-8  # likewise, where a day's schedule and prices come from HiGHS
 
 
@@ -65,12 +66,15 @@ def _check_day(unit: Unit, cost: Cost, statement: Statement) -> Check:
     revenue = float(prices @ statement.quantity + reserve_prices @ statement.reserve)
     profit = revenue - true_cost + statement.side_payment
 
-    best = best_at_price = best_day_profit(unit, cost, prices, reserve_prices)
+    # An hour with no price has no buyer, which a ruinous price stands for.
+    ruinous = _RUINOUS * (np.abs(prices).max() + abs(cost.marginal) + cost.startup + 1)
+    offered = np.where(np.isnan(statement.prices), -ruinous, prices)
+    best = best_at_price = best_day_profit(unit, cost, offered, reserve_prices)
     if any(statement.marginal_adjustment) or statement.startup_adjustment:
-        net_prices = prices - np.array(statement.marginal_adjustment)
+        net_prices = offered - np.array(statement.marginal_adjustment)
         best = best_day_profit(unit, cost, net_prices, reserve_prices, statement.startup_adjustment)
 
-    noise = _ROUNDING * (abs(revenue) + abs(true_cost))
+    noise = _ROUNDING * (abs(revenue) + abs(true_cost) + abs(other_costs))
     at_stake = unit.capacity * float((np.abs(prices) + reserve_prices + abs(cost.marginal)).sum())
     lost, lost_at_price = best - profit, best_at_price - (revenue - true_cost)
     wider_noise = noise + _SOLVER_ERROR * at_stake

@@ -47,6 +47,11 @@ class Schedule:
         """What each unit's part costs at these values of b and f, be they bid or true."""
         return marginal * self.energy + startup * self.startups + self.other_costs
 
+    def gross_cost(self, marginal: Floats, startup: Floats) -> float:
+        """The total with no term cancelling another, or 1 where there are none."""
+        terms = np.abs(marginal) * self.energy + startup * self.startups + np.abs(self.other_costs)
+        return float(terms.sum()) or 1.0
+
     def revenues(self, prices: Floats, reserve_prices: Floats | None) -> Floats:
         """What each unit's part is worth at these prices by period."""
         revenues: Floats = np.vecdot(self.quantity, prices[..., None, :])

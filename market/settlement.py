@@ -11,7 +11,7 @@ from market.schedule import Schedule
 
 
 class Statement(NamedTuple):
-    """One supplier's settlement. Sequences run over the periods."""
+    """One supplier's settlement. Sequences run over the periods. No demand has no price, NaN."""
 
     prices: Sequence[float]
     committed: Sequence[bool]
@@ -68,7 +68,10 @@ class Settlement:
         ]
         if self.reserve_prices is None:
             return statements
+        prices = tuple(np.where(quantity.any(axis=0), self.prices, np.nan).tolist())
         return [
-            statement._replace(reserve=reserve, reserve_prices=self.reserve_prices.tolist())
+            statement._replace(
+                prices=prices, reserve=reserve, reserve_prices=self.reserve_prices.tolist()
+            )
             for statement, reserve in zip(statements, self.schedule.reserve.tolist(), strict=True)
         ]

@@ -53,6 +53,8 @@ class DemandProcess(Section):
                 "give a number, a profile, a day, distribution 'uniform' with low and high, "
                 "or distribution 'normal' with mean and std"
             )
+        if self.day and not any(self.day):
+            raise ValueError("a day needs some demand, or nothing can be priced")
         if self.day and self.reserves is not None and len(self.reserves) != len(self.day):
             raise ValueError(f"{len(self.day)} periods have {len(self.reserves)} reserves")
         if self.low is not None and self.high is not None and self.low > self.high:

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cached_property
 from random import Random
+from typing import Any
 
 import mesa
 import numpy as np
@@ -103,10 +106,20 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             raise InputError("there are no results before the first step")
         return self._auction
 
-    def results(self) -> Results:
-        """The tables of the rounds so far."""
-        tables = tabulate(self.iso.scheme.name, self.latest_auction().fleet.names, self.history)
-        return Results("simulate", tables, {"scenario": self.market.model_dump(mode="json")})
+    def results(self, last: int | None = None) -> Results:
+        """The tables of the rounds so far, or of the `last` so many."""
+        names, rounds = self.latest_auction().fleet.names, self.history[-(last or 0) :]
+        return Results("simulate", tabulate(self.iso.scheme.name, names, rounds), self._settings)
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        return {
+            "scenario": self.market.model_dump(mode="json"),
+            "notes": self.market.all_notes(),
+            "schemes": {self.iso.scheme.name: self.iso.scheme.summary()},
+            "strategies": {each.unit.name: each.strategy.label for each in self.suppliers},
+            "solver": asdict(self.iso.house.options),
+        }
 
     def _call_for_bids(self, demand: Demand) -> list[Bid]:
         notice = Notice(self.round, demand.total)

@@ -1,6 +1,7 @@
 """Turns recorded rounds into the tidy result tables."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from market.arrays import Floats
 from market.checks import Check
 from market.kernels.problem import SAME_COST
+from sim.results import LazyTables
 from sim.rounds import Cleared, Round, average_price
 
 TABLES = ("markets", "suppliers", "prices", "dispatch")
@@ -18,9 +20,7 @@ TABLES = ("markets", "suppliers", "prices", "dispatch")
 _ROUNDING = 1e-11
 
 
-def tabulate(
-    scheme: str, suppliers: Sequence[str], rounds: Sequence[Round], tables: Sequence[str] = TABLES
-) -> dict[str, pd.DataFrame]:
+def tabulate(scheme: str, suppliers: Sequence[str], rounds: Sequence[Round]) -> LazyTables:
     columns = _Columns(suppliers, rounds)
     by_supplier, by_period = {"supplier": suppliers}, {"period": range(1, columns.periods + 1)}
     layouts: dict[str, tuple[Callable[[], Mapping[str, ArrayLike]], Mapping[str, Any]]] = {
@@ -36,7 +36,7 @@ def tabulate(
         values = {name: _column(name, value) for name, value in data().items()}
         return pd.DataFrame({**{name: keys.get_level_values(name) for name in levels}, **values})
 
-    return {name: table(*layouts[name]) for name in tables}
+    return LazyTables({name: partial(table, *layouts[name]) for name in TABLES})
 
 
 def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:

@@ -52,7 +52,7 @@ def test_chp_reaches_the_convex_hull_and_pays_all_lost_opportunity(days):
 def test_the_best_self_schedule_matches_enumeration():
     for rng in map(random.Random, range(12 * DAYS)):
         periods = rng.randint(1, 5)
-        day = Scenario(suppliers=[random_unit(rng, "g")], demand={"day": [0] * periods})
+        day = Scenario(suppliers=[random_unit(rng, "g")], demand={"day": [1] * periods})
         prices = np.array([rng.uniform(-20, 70) for _ in range(periods)])
         reserve_prices = np.array([rng.choice([0.0, rng.uniform(0, 30)]) for _ in prices])
         found = best_day_profit(day.fleet.units[0], day.costs[0], prices, reserve_prices)
@@ -229,3 +229,36 @@ def test_vcg_out_of_time_pays_a_lower_bound_and_says_so():
 def test_a_day_has_no_compiled_search():
     with pytest.raises(InputError, match="one period only"):
         sim.clear("ten-unit", solver=SolverOptions("search"))
+
+
+def test_a_convex_hull_price_with_no_floor_follows_the_one_period_rule():
+    units = [supplier("A", 10, 5, 0, 10, must_run=True), supplier("B", 20, 0, 50, 30)]
+    prices = sim.clear(Scenario(suppliers=units, demand={"day": [5, 15]}), schemes="chp").prices
+    assert prices["price"].tolist() == pytest.approx([10, 32.5])
+
+
+def test_nothing_can_be_sold_in_an_hour_without_demand():
+    units = [supplier("A", 10, 0, 100, 10), supplier("B", 20, 0, 500, 12)]
+    day = Scenario(suppliers=units, demand={"day": [2, 0, 3]})
+    lost = sim.clear(day, schemes="ac,slr,pay-as-bid").suppliers["lost_opportunity"]
+    assert lost.tolist() == pytest.approx([300, 220] * 3)
+
+
+def test_a_day_whose_cost_nets_to_zero_clears():
+    curve = [{"mw": mw, "cost": cost} for mw, cost in [(0, 0), (10, 0), (30, 700)]]
+    unit = {"name": "A", "capacity": 30, "startup_cost": 0, "piecewise_production": curve}
+    markets = sim.clear(Scenario(suppliers=[unit], demand={"day": [1, 6]})).markets
+    assert markets["price"].tolist() == pytest.approx([0] * 5, abs=1e-6)
+    assert markets["revenue_adequate"].all()
+
+
+def test_deviate_tries_the_truth_whatever_the_standing_bid():
+    units = [supplier("A", 10, 0, 0, 10), supplier("B", 20, 0, 50, 30)]
+    day = Scenario(
+        suppliers=units,
+        demand={"day": [5, 8]},
+        strategies={"A": {"name": "fixed", "marginal_bid": 50}},
+    )
+    assert sim.deviate(day, supplier="A", schemes="vcg").deviations["gain"].item() == pytest.approx(
+        310
+    )

@@ -66,15 +66,19 @@ class RothErev(MenuStrategy):
     def learn(self, feedback: Feedback) -> None:
         surprise, width = feedback.profit - self._usual_profit, self._range.include(feedback.profit)
         self._usual_profit += self.recency * surprise
-        if self._inflation < _RESCALE_ABOVE:
-            self._inflation /= 1 - self.recency
+        self._inflation /= 1 - self.recency
+        if self._inflation > _RESCALE_ABOVE:
+            self._rescale()
         if surprise > 0:
             self._reward(surprise / width)
 
+    def _rescale(self) -> None:
+        total = sum(self._own) + self._common
+        self._own, self._common = [weight / total for weight in self._own], self._common / total
+        # Beyond this, the next reward would outweigh the whole past anyway.
+        self._inflation = min(self._inflation / total, math.sqrt(_RESCALE_ABOVE))
+
     def _reward(self, reward: float) -> None:
-        if self._inflation >= _RESCALE_ABOVE:
-            self._own = [weight / self._inflation for weight in self._own]
-            self._common, self._inflation = self._common / self._inflation, 1.0
         reward *= self._inflation
         spread = reward * self.experimentation / max(1, len(self.menu) - 1)
         self._common += spread

@@ -42,9 +42,12 @@ def dispatch(model: DayModel, committed: Flags, program: Program | None = None) 
     if solved.x is None:
         return None
     schedule = model.schedule(solved.x)
-    costs = model.bid_costs(schedule)
-    if abs(costs.sum() - solved.value) > _SAME_COST * (np.abs(costs).sum() + abs(solved.value)):
-        raise UnsolvedError(f"the schedule costs {costs.sum()}, and HiGHS says {solved.value}")
+    cost, gross = (
+        model.bid_costs(schedule).sum(),
+        schedule.gross_cost(model.marginal_bids, model.startup_bids),
+    )
+    if abs(cost - solved.value) > _SAME_COST * gross:
+        raise UnsolvedError(f"the schedule costs {cost}, and HiGHS says {solved.value}")
     schedule = _without_idling(model, schedule)
     validate(model.fleet, model.demand, schedule)
     return schedule

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from market.activity import report_activity
 from market.arrays import Floats
 from market.auction import Auction
 from market.bids import Bid, BidCaps, Cost
@@ -20,7 +21,7 @@ _SAME_PROFIT = 1e-10  # relative to the money at stake
 
 def profit_noise(auction: Auction) -> float:
     """A difference in profit that rounding error could explain."""
-    return _SAME_PROFIT * (float(np.abs(auction.bid_costs()).sum()) or 1.0)
+    return _SAME_PROFIT * auction.gross_cost
 
 
 class Rules(NamedTuple):
@@ -73,6 +74,7 @@ class WhatIf:
     def profit(self, bid: Bid) -> float:
         """By clearing and pricing the market again."""
         self.bids_tried += 1
+        report_activity("trying bids")
         return float(self.rules.profits(self.submit(bid))[self.owned].sum())
 
     def profits(self, bids: Floats) -> Floats:

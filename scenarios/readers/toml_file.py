@@ -12,10 +12,12 @@ from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
 
 
-def read_toml(path: Path) -> Scenario:
+def read_toml(path: Path, may_name_files: bool = True) -> Scenario:
     data = read_versioned(path, FORMAT_VERSION)
     if "fleet" in data:
         table = data.pop("fleet")
+        if not may_name_files:
+            raise InputError(f"{path}: an upload cannot name another file, as fleet does")
         if "suppliers" in data or not isinstance(table, str):
             raise InputError(f"{path}: give either [[suppliers]], or fleet as the name of a file")
         data = read_fleet(path.parent / table) | data

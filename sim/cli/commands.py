@@ -208,6 +208,18 @@ def report(
     report_again(folder, output_format, table)
 
 
+@app.command()
+def ui(
+    scenario: Annotated[str, typer.Argument(help="To open with.", metavar="[SCENARIO]")] = "scarf",
+    port: Annotated[int, typer.Option(help="On 127.0.0.1; 0 takes any that is free.")] = 8765,
+    browser: Annotated[bool, typer.Option(help="Open the page.")] = True,
+) -> None:
+    """Open the market in a browser."""
+    from sim.ui.server import serve
+
+    serve(Source(scenario).load(), port, browser)
+
+
 @app.command("list")
 def list_choices(output_format: opt.OutputFormat = Format.TABLE) -> None:
     """List the built-in scenarios, schemes and strategies."""

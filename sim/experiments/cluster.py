@@ -78,6 +78,8 @@ def run_on(client: Client, tasks: Mapping[Run, Task], store: Store) -> Iterator[
                     waiting.append(run)
                     continue
                 store.record_failure(run, lost)
+            finally:
+                future.release()  # or Dask would compute it again if its worker died later
             yield run
 
 

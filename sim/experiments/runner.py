@@ -18,7 +18,7 @@ from sim.experiments.design import Design, Detail
 from sim.experiments.measures import Tally, open_gain
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
-from sim.tables import TABLES, tabulate
+from sim.tables import TABLES
 from sim.versions import versions
 
 KEPT: dict[Detail, tuple[str, ...]] = {
@@ -61,9 +61,7 @@ def execute(task: Task, folder: Path, progress: Progress = no_progress) -> None:
             if model.round in sampled:
                 tally.gains.append(open_gain(model))
             if len(model.history) == piece or model.round == design.rounds:
-                tables = tabulate(
-                    model.iso.scheme.name, market.fleet.names, model.history, kept or TABLES[:1]
-                )
+                tables = model.results()
                 model.history.clear()
                 tally.add(tables["markets"])
                 for name in kept:

@@ -53,9 +53,13 @@ def _best_bids(table: pd.DataFrame) -> View:
     return View("Best bids", gainers.loc[rank <= most, columns], " ".join(notes))
 
 
-def equilibrium_views(results: Results, title: str) -> list[View]:
-    table = results.equilibria
-    return [_outcomes(table, title), *_example_bids(results), *_cycles(results)]
+def equilibrium_views(results: Results, title: str, note: str) -> list[View]:
+    outcomes = _outcomes(results.equilibria, title)
+    return [
+        outcomes._replace(note=f"{outcomes.note} {note}".strip()),
+        *_example_bids(results),
+        *_cycles(results),
+    ]
 
 
 def _outcomes(table: pd.DataFrame, title: str) -> View:

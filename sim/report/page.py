@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 
 from sim.report.display import View, cells, heading, is_numeric
 from sim.report.style import colour
@@ -41,15 +42,24 @@ _INTRODUCTION = (
 )
 
 
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
+)
+_TEMPLATES.globals["colour"] = colour
+_SHOW = _TEMPLATES.from_string('{% from "table.html" import show %}{{ show(view) }}')
+
+
+def render_view(view: View) -> str:
+    """One table as HTML, for a page that has the styles of table.css."""
+    return _SHOW.render(view=_as_text(view))
+
+
 def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
     """`images` holds each figure's caption and PNG."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
-    )
     subject = results.settings.get("experiment") or results.settings["scenario"]
     views = overview(results)
     shown = {column for view in views for column in view.table.columns}
-    return environment.get_template("report.html").render(
+    return _TEMPLATES.get_template("report.html").render(
         title=f"Breakeven {results.command}: {subject['name']}",
         description=subject.get("description"),
         introduction=_INTRODUCTION,
@@ -59,7 +69,6 @@ def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
         images=[(caption, base64.b64encode(png).decode()) for caption, png in images],
         schemes=results.settings.get("schemes", {}),
         terms={_heading(key): meaning for key, meaning in _MEANINGS.items() if key in shown},
-        colour=colour,
         version=version_of("breakeven"),
     )
 
@@ -87,7 +96,16 @@ def _as_text(view: View) -> dict[str, Any]:
             "heading": _heading(str(name)),
             "numeric": is_numeric(column),
             "cells": cells(column),
+            "alerts": _alerts(column),
         }
         for name, column in table.items()
     ]
     return {"title": view.title, "note": note, "columns": columns, "length": len(table)}
+
+
+def _alerts(column: "pd.Series[Any]") -> list[bool]:
+    """Which cells show a loss, or a wish to self-schedule."""
+    if column.name in ("profit", "total_profit", "new_profit"):
+        return (column < 0).tolist()
+    alarming = {"would_self_schedule": True, "revenue_adequate": False}.get(str(column.name))
+    return [cell is alarming and alarming is not None for cell in column.tolist()]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 PRICE = r"Price (\$/MWh)"
@@ -55,10 +56,10 @@ def palette(schemes: Iterable[str]) -> dict[str, str]:
 
 
 def canvas(
-    rows: int = 1, columns: int = 1, height: float = 4.2, **sharing: Any
+    rows: int = 1, columns: int = 1, height: float = 4.2, width: float = 9, **sharing: Any
 ) -> tuple[Figure, Any]:
     """A figure and a flat list of its axes. It avoids pyplot, whose state all threads share."""
-    figure = Figure(figsize=(9, height), layout="constrained")
+    figure = Figure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
     for ax in axes:
         ax.grid(color="#E4E4E4", linewidth=0.8)
@@ -68,8 +69,10 @@ def canvas(
 
 
 def as_png(figure: Figure, dpi: int = 150) -> bytes:
+    """Quicker than `savefig`, which draws the figure twice."""
     stream = io.BytesIO()
-    figure.savefig(stream, format="png", dpi=dpi)
+    figure.set_dpi(dpi)
+    FigureCanvasAgg(figure).print_png(stream)  # type: ignore[no-untyped-call]
     return stream.getvalue()
 
 
@@ -92,7 +95,8 @@ def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str, width: float = 1
 
 def legend_above(figure: Figure, ax: Axes) -> None:
     handles, labels = ax.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False)
+    spacing: dict[str, Any] = {"columnspacing": 1.0, "handletextpad": 0.5, "fontsize": 9}
+    figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False, **spacing)
 
 
 def bulk_range(values: "pd.Series[float]") -> tuple[float, float] | None:

@@ -39,7 +39,7 @@ def overview(results: Results) -> list[View]:
         case "deviate":
             return deviation_views(results, _title(results), solution_note(results))
         case "equilibrium":
-            return equilibrium_views(results, _title(results))
+            return equilibrium_views(results, _title(results), " ".join(caveats(results)))
         case "paper":
             claims = View("The paper's claims, recomputed", results.remarks, is_prose=True)
             return [scorecard(results), claims]

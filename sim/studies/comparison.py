@@ -1,7 +1,6 @@
 """What all studies share: one model for each scheme, and the record of their settings."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from market import InputError, SolverOptions, choose_schemes
@@ -47,12 +46,5 @@ def clear_once(models: Sequence[MarketModel], progress: Progress = no_progress) 
 
 
 def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
-    first = models[0]
-    return {
-        "scenario": first.market.model_dump(mode="json"),
-        "notes": first.market.all_notes(),
-        "schemes": {model.iso.scheme.name: model.iso.scheme.summary() for model in models},
-        "strategies": {each.unit.name: each.strategy.label for each in first.suppliers},
-        "solver": asdict(first.iso.house.options),
-        **more,
-    }
+    schemes = {model.iso.scheme.name: model.iso.scheme.summary() for model in models}
+    return {**models[0].results(last=1).settings, "schemes": schemes, **more}

@@ -1,12 +1,13 @@
 """What each supplier or firm could gain by changing its bid while the others keep theirs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from market import Bid, BidCaps, SolverOptions
-from market.gaming.coarse import coarse_grid
+from market.gaming.coarse import COARSE_NOTE, coarse_grid
 from market.gaming.deviation import Deviation, Deviations
 from market.gaming.what_if import WhatIf
 from market.names import unknown_name
@@ -25,7 +26,6 @@ from sim.tables import joined
 TABLES = ("deviations", "landscapes", *MARKET_TABLES)
 
 _EFFECTS = ("price", "consumer_payment", "total_cost")
-_COARSE = "Over a day the search is coarse, at most 18 bids a unit: true gains may be larger."
 _QUICK_STEPS, _SLOW_STEPS = 101, 31
 _MARGIN = 0.6  # of the range of the bids that a heat map must show
 
@@ -59,10 +59,14 @@ def deviate(
         owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
         landscapes = landscape(model, owned, best.bids)
         parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
-    settings = settings_of(models, supplier=supplier)
-    if auction.is_day:
-        settings["notes"] = [*settings["notes"], _COARSE]
-    return Results("deviate", joined(parts), settings)
+    return Results("deviate", joined(parts), search_settings(models, supplier=supplier))
+
+
+def search_settings(models: Sequence[MarketModel], **more: object) -> dict[str, Any]:
+    """The settings of a study that looks for deviations, with a note if it does so coarsely."""
+    settings = settings_of(models, **more)
+    coarse = [COARSE_NOTE] if models[0].latest_auction().is_day else []
+    return settings | {"notes": settings["notes"] + coarse}
 
 
 def _owners(market: Scenario, supplier: str | None) -> list[list[int]]:
@@ -120,7 +124,7 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
     auction = standing.with_bids({other: best[other] for other in owned})
     what_if = WhatIf(auction, model.rules, [unit], owned)
     if auction.is_day:
-        bids = np.array(coarse_grid(standing.bids[unit], model.market.caps))
+        bids = np.array(coarse_grid(what_if))
     else:
         shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)
         window = _window(model, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]])

@@ -22,7 +22,7 @@ from market.settlement import Settlement
 _TARGET_GAP, _EXACT = 1e-6, 1e-10
 _FIRST_BOX = 0.005  # of the typical price
 _INTEGRAL = 1e-9
-_LOWERING_STEPS = 20
+_LOWERING_STEPS = 16
 
 
 class _Point(NamedTuple):
@@ -33,7 +33,7 @@ class _Point(NamedTuple):
 
 def price_day(auction: Auction) -> Settlement:
     budget, dual = auction.start_budget(), _Dual(auction)
-    size = float(np.abs(auction.bid_costs()).sum()) or 1.0
+    size = auction.gross_cost
     tolerance = size * (min(budget.gap, _TARGET_GAP) or _EXACT)
     while (distance := dual.upper_bound - dual.best.value) > tolerance and budget.seconds_left:
         report_activity(f"chp, bounds {distance / size:.1e} apart")
@@ -79,16 +79,23 @@ class _Dual:
             self.best = point
 
     def lower_prices(self, noise: float) -> None:
-        """Of several optimal prices, move to those that cost consumers least."""
-        amounts = self._model.requirements
+        """Of several optimal prices, move to those that cost consumers least.
+
+        If those have no floor, the prices stay where the relaxation's rule for that case put them.
+        """
+        amounts, start = self._model.requirements, self.best
         for _ in range(_LOWERING_STEPS):
             solver = Solver(self._master())
             solver.solve("chp")
-            prices = ValidDuals(solver, len(amounts)).cheapest(amounts)
+            duals = ValidDuals(solver, len(amounts))
+            for row in np.flatnonzero(amounts == 0).tolist():
+                duals.fix(row, self.best.prices[row])
+            prices = duals.cheapest(amounts)
             if prices is None or (self.best.prices - prices) @ amounts <= noise:
                 return
             if (point := self._evaluate(prices)).value >= self.best.value - noise:
-                self.best, self._box = point, 4 * self._box
+                self.best, self._box = point, 2 * self._box
+        self.best = start
 
     def _master(self) -> Program:
         """The cheapest mix of known plans, which may also trade at the edges of the box."""

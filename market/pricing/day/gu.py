@@ -6,7 +6,6 @@ over the day. The unknowns are the prices, x = Δb·q wherever a unit produces, 
 
 from dataclasses import replace
 
-import clarabel
 import numpy as np
 from scipy import sparse
 
@@ -14,15 +13,14 @@ from market.arrays import Flags, Floats
 from market.auction import Auction
 from market.day.prices import slopes
 from market.day.program import Matrix, Program
+from market.day.quadratic import least_squares
 from market.day.solver import Solver
-from market.errors import UnsolvedError
 from market.fleet import Unit
 from market.pricing.day.losses import needed_revenues
 from market.settlement import Settlement
 
 _AT_A_LIMIT = 1e-6  # MW
-_PRECISION = 1e-13
-_ROUNDING = 1e-9  # relative to the largest payment
+_ROUNDING = 1e-9  # relative to a typical unit's cost
 
 
 def price_day(auction: Auction) -> Settlement:
@@ -45,6 +43,7 @@ def price_day(auction: Auction) -> Settlement:
 class _Problem:
     def __init__(self, auction: Auction) -> None:
         schedule, self.load = auction.schedule, np.array(auction.demand.load)
+        self.gross_cost = auction.gross_cost
         # Where reserve has no price, who holds it is an accident, and limits nobody.
         held = schedule.reserve * (np.asarray(auction.marginal_prices.reserve) > 0)
         floor, ceiling, self.first_slopes = np.empty((3, *held.shape))
@@ -73,7 +72,7 @@ class _Problem:
     def solve(self) -> tuple[Floats, Floats, Floats]:
         """The lowest optimal prices, x and y. The constraints hold exactly."""
         prices, x, y = self._optimise()
-        noise = _ROUNDING * np.abs(self.needed).max()
+        noise = _ROUNDING * self.gross_cost / len(y)
         x, y = self._feasible(prices, x * (np.abs(x) > noise), y * (np.abs(y) > noise))
         prices = self._lowest_prices(prices, x, y)
         x, y = self._feasible(prices, x, y)
@@ -87,10 +86,9 @@ class _Problem:
         return x, np.minimum(y, self.outputs @ prices - self.needed - self.by_unit @ x)
 
     def _optimise(self) -> list[Floats]:
-        """On Clarabel, since HiGHS's active-set method cannot hold a QP of this size."""
         periods, cells, units = len(self.load), len(self.quantity), len(self.needed)
         power = self.quantity.mean()
-        money = float(np.abs(self.needed).sum() / cells) or 1.0
+        money = self.gross_cost / cells
         revenue = Matrix((self.quantity / power, (range(cells), self.period)), (cells, periods))
         margin = sparse.hstack([revenue, -sparse.eye_array(cells), Matrix((cells, units))], "csr")
         profit = sparse.hstack(
@@ -110,26 +108,11 @@ class _Problem:
             (-profit, -self.needed),
         ]
         rows, limits = zip(*equalities, *at_most, strict=True)
-        cones = [
-            clarabel.ZeroConeT(sum(len(limit) for _, limit in equalities)),
-            clarabel.NonnegativeConeT(sum(len(limit) for _, limit in at_most)),
-        ]
-        settings = clarabel.DefaultSettings()
-        settings.verbose = False
-        settings.tol_gap_abs = settings.tol_gap_rel = _PRECISION
-        # tol_feas stays as it is: any tighter, and Clarabel mistakes rounding for divergence.
-        settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = 1e-7
-        solution = clarabel.DefaultSolver(
-            sparse.diags_array(is_charge, format="csc"),
-            0 * is_charge,
-            sparse.vstack(rows, format="csc"),
-            np.concatenate(limits) / money,
-            cones,
-            settings,
-        ).solve()
-        if str(solution.status) not in ("Solved", "AlmostSolved"):
-            raise UnsolvedError(f"Clarabel could not solve the gu problem: {solution.status}")
-        prices, x, y = np.split(money * np.array(solution.x), [periods, periods + cells])
+        exact = sum(len(limit) for _, limit in equalities)
+        solution = least_squares(
+            is_charge, sparse.vstack(rows, "csr"), np.concatenate(limits) / money, exact
+        )
+        prices, x, y = np.split(money * solution, [periods, periods + cells])
         return [prices / power, x, y]
 
     def _lowest_prices(self, prices: Floats, x: Floats, y: Floats) -> Floats:

@@ -60,7 +60,7 @@ class _Search:
     def __init__(self, auction: Auction) -> None:
         self._auction, self._model = auction, auction.day_model()
         self._budget, model = auction.start_budget(), self._model
-        self.size = float(np.abs(auction.bid_costs()).sum()) or 1.0
+        self.size = auction.gross_cost
         self.noise = CLOSED_GAP * self.size
         self._reserve_prices = np.asarray(auction.marginal_prices.reserve)
         self._must_break_even = ~beyond_help(auction, auction.schedule)

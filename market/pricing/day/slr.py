@@ -16,7 +16,7 @@ _NOTHING_UNSERVED = 1e-6  # MWh
 def price_day(auction: Auction) -> Settlement:
     """By Dinkelbach's iteration, as in one period."""
     model, budget, schedule = auction.day_model(), auction.start_budget(), auction.schedule
-    marginal, size = auction.marginal_prices.energy, float(np.abs(auction.bid_costs()).sum())
+    marginal, size = auction.marginal_prices.energy, auction.gross_cost
     allowance = max(budget.gap, schedule.gap) * abs(auction.least_cost)
     threshold = auction.least_cost - allowance
     cutoff = threshold - CLOSED_GAP * size

@@ -1,6 +1,10 @@
 """The figures of each command."""
 
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from sim.report.figures import auction, day, gaming, history, prices
 from sim.report.figures.study import study_plots
@@ -23,25 +27,49 @@ def _clear(results: Results) -> Iterator[Plot]:
     yield Plot("schemes", "The same bids under each scheme", auction.scheme_bars(results.markets))
     if is_day(results):
         yield from day_plots(results)
-    yield Plot(
-        "profits",
-        "Profit of the suppliers with most at stake; losses are red",
-        auction.supplier_profits(results.suppliers),
+    else:
+        yield stack_plot(results)
+    caption = "Profit of the suppliers with most at stake; losses are red"
+    yield Plot("profits", caption, auction.by_supplier(results.suppliers, "profit", r"Profit (\$)"))
+    yield transfers_plot(results)
+
+
+def transfers_plot(results: Results) -> Plot:
+    return Plot(
+        "side-payments",
+        "Who pays whom besides the price: red pays, blue receives",
+        auction.by_supplier(results.suppliers, "side_payment", r"Side payment (\$)"),
+    )
+
+
+def _last_auction(results: Results) -> "pd.Series[Any]":
+    """The row of `markets` for the last round, under the first scheme with the least bid cost."""
+    markets = results.markets[results.markets["round"] == results.markets["round"].max()]
+    outcome: pd.Series[Any] = markets.iloc[int(markets["bid_cost"].argmin())]
+    return outcome
+
+
+def _part_of(table: pd.DataFrame, outcome: "pd.Series[Any]") -> pd.DataFrame:
+    return table.loc[table["scheme"].eq(outcome["scheme"]) & table["round"].eq(outcome["round"])]
+
+
+def stack_plot(results: Results) -> Plot:
+    outcome, entries = _last_auction(results), results.settings["scenario"]["suppliers"]
+    capacity = np.repeat(
+        [each["capacity"] for each in entries], [each["count"] for each in entries]
+    )
+    figure = auction.bid_stack(_part_of(results.suppliers, outcome), capacity, outcome)
+    return Plot(
+        "bid-stack", f"The bids, the dispatch, and the price under {outcome['scheme']}", figure
     )
 
 
 def day_plots(results: Results) -> Iterator[Plot]:
-    """Of the last round. The dispatch is the least-cost one, unless only `pd` was run."""
-    markets = results.markets[results.markets["round"] == results.markets["round"].max()]
-    scheme, last = markets.loc[markets["bid_cost"].idxmin(), ["scheme", "round"]]
-    yield Plot(
-        "hourly-prices",
-        "Prices by hour",
-        day.hourly_prices(results.prices[results.prices["round"] == last]),
-    )
+    outcome = _last_auction(results)
+    latest = results.prices[results.prices["round"] == outcome["round"]]
+    yield Plot("hourly-prices", "Prices by hour", day.hourly_prices(latest))
     dispatch, hourly, suppliers = (
-        table[(table["scheme"] == scheme) & (table["round"] == last)]
-        for table in (results.dispatch, results.prices, results.suppliers)
+        _part_of(table, outcome) for table in (results.dispatch, results.prices, results.suppliers)
     )
     yield Plot("dispatch", "Who produces, hour by hour", day.stacked_dispatch(dispatch))
     is_free = dispatch["supplier"].isin(suppliers.loc[suppliers["true_cost"] == 0, "supplier"])
@@ -61,7 +89,11 @@ def _sweep(results: Results) -> Iterator[Plot]:
 
 
 def _simulate(results: Results) -> Iterator[Plot]:
-    yield Plot("prices", "Price and profit over time", history.prices_and_profits(results.markets))
+    yield Plot(
+        "prices",
+        "Price, payments and profit over time",
+        history.prices_and_profits(results.markets),
+    )
     yield Plot("bids", "Bids over time", history.bids(results.suppliers))
 
 

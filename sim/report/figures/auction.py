@@ -1,13 +1,17 @@
 """The outcome of one auction, scheme by scheme."""
 
 from collections.abc import Mapping
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from sim.report.style import PRICE, canvas, literal, palette
+from market.arrays import Floats
+from sim.report.style import PRICE, canvas, colour, legend_above, literal, palette
 
 _MOST_SUPPLIERS = 25
 
@@ -39,13 +43,13 @@ def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -
     return figure
 
 
-def supplier_profits(suppliers: pd.DataFrame) -> Figure:
-    """Of the suppliers that run or are paid under some scheme, those with most at stake."""
-    active = suppliers.loc[suppliers["committed"] | (suppliers["profit"] != 0), "supplier"]
-    profits = suppliers.pivot(index="supplier", columns="scheme", values="profit")
-    profits = profits.loc[active.unique(), suppliers["scheme"].unique()]
-    largest = profits.abs().max(axis="columns").nlargest(_MOST_SUPPLIERS).index
-    shown = profits[profits.index.isin(largest)]
+def by_supplier(suppliers: pd.DataFrame, column: str, label: str) -> Figure:
+    """An amount of money, for those that run or are paid, and have most at stake."""
+    active = suppliers.loc[suppliers["committed"] | (suppliers[column] != 0), "supplier"]
+    amounts = suppliers.pivot(index="supplier", columns="scheme", values=column)
+    amounts = amounts.loc[active.unique(), suppliers["scheme"].unique()]
+    largest = amounts.abs().max(axis="columns").nlargest(_MOST_SUPPLIERS).index
+    shown = amounts[amounts.index.isin(largest)]
     figure, (ax,) = canvas(height=1.2 + 0.3 * len(shown))
     reach = float(shown.abs().to_numpy().max()) or 1.0
     sns.heatmap(
@@ -58,12 +62,42 @@ def supplier_profits(suppliers: pd.DataFrame) -> Figure:
         vmax=reach,
         linewidths=1,
         yticklabels=True,
-        cbar_kws={"label": r"Profit (\$)"},
+        cbar_kws={"label": label},
         ax=ax,
     )
     ax.grid(False)
     ax.tick_params(axis="y", rotation=0)
+    ax.tick_params(axis="x", rotation=0 if shown.shape[1] <= 8 else 45)
     ax.set(xlabel="", ylabel="")
+    return figure
+
+
+def bid_stack(suppliers: pd.DataFrame, capacity: Floats, outcome: "pd.Series[Any]") -> Figure:
+    """The bids of one period in merit order, filled as far as they are dispatched."""
+    units = suppliers.assign(capacity=capacity, idle=suppliers["quantity"] == 0).query(
+        "capacity > 0"
+    )
+    average = units["marginal_bid"] + units["startup_bid"] / units["capacity"]
+    units = units.assign(average=average).sort_values(["average", "idle"])
+    left, shade = units["capacity"].cumsum() - units["capacity"], colour(outcome["scheme"])
+    figure, (ax,) = canvas(height=3.3, width=6)
+    layers: list[tuple[str, str, str, dict[str, Any]]] = [
+        ("Bid b + f/k", "capacity", "average", {"fc": "#E8E8E8"}),
+        ("Dispatched", "quantity", "average", {"fc": shade, "alpha": 0.55}),
+        ("Bid b", "capacity", "marginal_bid", {"fc": "none", "ec": "#555555"}),
+    ]
+    for label, width, height, style in layers:
+        x, y = np.array([left, left + units[width]]), np.array([0 * left, units[height]])
+        corners = np.stack([x[[0, 1, 1, 0]].T, y[[0, 0, 1, 1]].T], axis=-1)
+        outline: dict[str, Any] = {"ec": "white", "lw": 0.6 if len(units) < 100 else 0.1, **style}
+        ax.add_collection(PolyCollection(corners.tolist(), label=label, **outline))
+    ax.axhline(outcome["price"], color="black", lw=1.4, label=f"Price {_short(outcome['price'])}")
+    ax.axvline(outcome["demand"], color="black", lw=1, ls=":", label="Demand")
+    ax.set(xlabel="Capacity in merit order (MW)", ylabel=r"\$/MWh", xlim=(0, capacity.sum()))
+    top = max(outcome["price"], units.loc[~units["idle"], "average"].max())
+    bottom = min(0, outcome["price"], units["marginal_bid"].min())
+    ax.set_ylim(bottom, min(3 * abs(top), 1.1 * max(top, average.max(), 0)) or 1)
+    legend_above(figure, ax)
     return figure
 
 

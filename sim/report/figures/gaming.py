@@ -18,7 +18,7 @@ _NOISE = 1e-9
 _MARKS = {
     "True cost": ("o", 8, "white"),
     "Best bid": ("*", 15, "#F0E442"),
-    "Your bid": ("D", 7, "k"),
+    "Your bid": ("D", 5, "#E69F00"),
 }
 
 
@@ -37,7 +37,9 @@ def heat_maps(
     panels = landscapes.groupby(["scheme", "supplier"], sort=False)
     columns = min(panels.ngroups, 2 if panels.ngroups <= 4 else 3)
     rows = math.ceil(panels.ngroups / columns)
-    figure, axes = canvas(rows, columns, height=0.5 + rows * (1.3 + 3.6 / columns))
+    figure, axes = canvas(
+        rows, columns, height=0.5 + rows * 2.8, width=3 + 2 * columns + (columns < 3)
+    )
     found = deviations.set_index(["scheme", "supplier"]).to_dict("index")
     for ax, (key, profits) in zip(axes, panels, strict=False):
         row = found[key]

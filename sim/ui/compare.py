@@ -1,0 +1,75 @@
+"""The same bids under every scheme."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import solara
+
+from market import Bid
+from sim.progress import Progress
+from sim.report.display import View
+from sim.report.figures import day, prices, transfers_plot
+from sim.report.style import Plot
+from sim.report.views import is_day, overview
+from sim.results import Results
+from sim.studies.runs import clear, sweep
+from sim.ui.jobs import JobStatus, use_job
+from sim.ui.lab import LiveModel, as_strategies
+from sim.ui.widgets import Dial, Plots, Table
+
+_CURVE_POINTS, _FEWEST_CURVE_POINTS, _UNIT_POINTS = 322, 40, 6000
+
+
+def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], float | None]:
+    """The bids and the demand of one round, held until the visitor asks for later ones."""
+    asked, set_asked = solara.use_state(0)
+    number, bids, demand = solara.use_memo(
+        lambda: (model.round, model.latest_bids(), model.history[-1].demand.total), [model, asked]
+    )
+    with solara.Row(style="align-items: center"):
+        solara.Text(f"All suppliers keep their bids of round {number:,}.", classes=["note"])
+        if model.round > number:
+            solara.Button("Take the latest bids", text=True, on_click=lambda: set_asked(asked + 1))
+    return bids, None if model.market.day else demand
+
+
+@solara.component
+def CompareSchemes(model: LiveModel, version: int) -> None:
+    bids, first_demand = use_standing_bids(model)
+    demand, set_demand = solara.use_state(first_demand)
+    market, capacity = model.market, float(model.market.fleet.capacity.sum())
+
+    def compare(progress: Progress) -> Results:
+        return clear(market, demand, schemes="all", strategy=as_strategies(bids), progress=progress)
+
+    def trace(progress: Progress) -> Results | None:
+        count = int(np.clip(_UNIT_POINTS // len(bids), _FEWEST_CURVE_POINTS, _CURVE_POINTS))
+        demands = np.linspace(0, capacity, count + 1)[1:].tolist()
+        return (
+            None
+            if market.day
+            else sweep(market, demands, strategy=as_strategies(bids), progress=progress)
+        )
+
+    auction, curves = use_job(compare, [bids, demand]), use_job(trace, [bids])
+    if not market.day:
+        Dial("Compare at demand (MW)", demand, set_demand, 0, capacity)
+    JobStatus(auction)
+    JobStatus(curves)
+    if results := auction.result.value:
+        Table(overview(results)[0])
+        swept = curves.result.value
+        Plots(lambda: _plots(results, swept), [id(results), id(swept)])
+        sentences = pd.DataFrame(results.settings["schemes"].items(), columns=["scheme", "rule"])
+        Table(View("The schemes", sentences))
+
+
+def _plots(results: Results, swept: Results | None) -> Iterator[Plot]:
+    if swept:
+        curves = prices.price_curves(swept.markets, results.markets["demand"].iloc[0])
+        yield Plot("prices", "The paper's five prices; the dotted line is this demand", curves)
+    if is_day(results):
+        yield Plot("hourly-prices", "Prices by hour", day.hourly_prices(results.prices))
+    if results.markets["price"].notna().any():
+        yield transfers_plot(results)

@@ -1,0 +1,103 @@
+"""One supplier changes its bid."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import solara
+
+from market import Bid
+from sim.progress import Progress
+from sim.report.display import View
+from sim.report.figures import gaming
+from sim.report.style import Plot
+from sim.results import Results
+from sim.studies.deviations import deviate
+from sim.studies.runs import clear
+from sim.ui.compare import use_standing_bids
+from sim.ui.jobs import JobStatus, use_job
+from sim.ui.lab import LiveModel, as_strategies
+from sim.ui.live import market_plots
+from sim.ui.widgets import Dial, Plots, Table
+
+
+@solara.component
+def TryDeviation(model: LiveModel, version: int) -> None:
+    standing, demand = use_standing_bids(model)
+    market, scheme = model.market, model.setup.scheme
+    name, set_name = solara.use_state(market.fleet.names[0])
+    changes, set_changes = solara.use_state(dict[str, Bid]())
+    bids, schemes = standing | changes, scheme if market.day else "all"
+
+    def cleared(submitted: dict[str, Bid], progress: Progress) -> Results:
+        strategy = as_strategies(submitted)
+        return clear(market, demand, schemes=schemes, strategy=strategy, progress=progress)
+
+    def search(progress: Progress) -> Results:
+        strategy = as_strategies(standing)
+        return deviate(
+            market, demand, supplier=name, schemes=scheme, strategy=strategy, progress=progress
+        )
+
+    before = use_job(lambda progress: cleared(standing, progress), [standing])
+    after = use_job(lambda progress: cleared(bids, progress), [bids])
+    searched = use_job(search, [standing, name])
+    found = searched.result.value
+    found = found if found and found.settings["supplier"] == name else None
+
+    def choose(other: str) -> None:
+        set_name(other)
+        set_changes({})
+
+    def move(**parts: float) -> None:
+        set_changes(changes | {name: market.caps.clip(bids[name]._replace(**parts))})
+
+    def take_best() -> None:
+        rows = found.deviations.itertuples() if found else []
+        set_changes({r.supplier: Bid(r.best_marginal_bid, r.best_startup_bid) for r in rows})
+
+    with solara.Row(style="align-items: center"):
+        solara.Select("Supplier", value=name, values=list(market.fleet.names), on_value=choose)
+        solara.Button(
+            f"Find its best bid under {scheme}",
+            on_click=take_best,
+            disabled=not found,
+            color="primary",
+        )
+    caps = market.caps
+    lowest = max(caps.min_marginal, min(0.0, bids[name].marginal))
+    Dial(
+        "Bid b ($/MWh)", bids[name].marginal, lambda b: move(marginal=b), lowest, caps.max_marginal
+    )
+    Dial("Bid f ($)", bids[name].startup, lambda f: move(startup=f), 0, caps.max_startup)
+    for job in (searched, before if before.status.value else after):
+        JobStatus(job)
+    if (old := before.result.value) and (new := after.result.value):
+        Plots(lambda: _plots(found, new, scheme, bids), [id(found), id(new)])
+        Table(_effects(old, new, name))
+
+
+def _plots(
+    found: Results | None, new: Results, scheme: str, bids: dict[str, Bid]
+) -> Iterator[Plot]:
+    if found:
+        mapped = found.landscapes["supplier"].iloc[0]
+        heat_map = gaming.heat_maps(found.landscapes, found.deviations, bids[mapped])
+        yield Plot("heat-map", "Its owner's profit over its bids", heat_map)
+    own = {key: table[table["scheme"] == scheme] for key, table in new.tables.items()}
+    yield from market_plots(Results(new.command, own, new.settings))[:2]
+
+
+def _effects(old: Results, new: Results, name: str) -> View:
+    was, now = (
+        each.suppliers[each.suppliers["supplier"] == name].reset_index() for each in (old, new)
+    )
+    table = {
+        "scheme": was["scheme"],
+        "profit": was["profit"],
+        "new_profit": now["profit"],
+        "quantity": was["quantity"],
+        "new_quantity": now["quantity"],
+        "price": old.markets["price"],
+        "price_after": new.markets["price"],
+    }
+    return View(f"What the new bid does for {name}", pd.DataFrame(table))

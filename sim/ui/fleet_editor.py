@@ -1,0 +1,79 @@
+"""The fleet as a table to edit."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import solara
+
+from market import InputError
+from scenarios import Scenario
+
+_FIELDS = {
+    "name": "Name",
+    "count": "Units",
+    "capacity": "Capacity MW",
+    "min_output": "Min. MW",
+    "startup_cost": "Start-up $",
+    "marginal_cost": "Cost $/MWh",
+    "firm": "Firm",
+}
+_CAPS = {"max_marginal_bid": "Cap on b ($/MWh)", "max_startup_bid": "Cap on f ($)"}
+_NEW = {"count": 1, "capacity": 10, "min_output": 0, "startup_cost": 0, "marginal_cost": 0}
+_PAGE = 12
+
+
+@solara.component
+def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> None:
+    rows, set_rows = solara.use_state([each.model_dump() for each in scenario.suppliers])
+    caps, set_caps = solara.use_state({key: getattr(scenario, key) for key in _CAPS})
+    page, set_page = solara.use_state(1)
+    error, set_error = solara.use_state("")
+
+    def edit(place: int, key: str, text: str) -> None:
+        set_rows(
+            lambda old: [*old[:place], old[place] | {key: text.strip() or None}, *old[place + 1 :]]
+        )
+
+    def add() -> None:
+        set_rows([*rows, {"name": f"New {len(rows) + 1}", **_NEW}])
+        set_page(len(rows) // _PAGE + 1)
+
+    def apply() -> None:
+        try:
+            on_scenario(scenario.replace(suppliers=rows, **caps))
+            set_error("")
+        except InputError as refusal:
+            set_error(str(refusal))
+
+    with solara.Div(classes=["editor"]):
+        for place in range((page - 1) * _PAGE, min(page * _PAGE, len(rows))):
+            for key, label in _FIELDS.items():
+                _Cell(label, rows[place].get(key), partial(edit, place, key))
+            solara.Button(
+                "Remove",
+                on_click=partial(set_rows, rows[:place] + rows[place + 1 :]),
+                text=True,
+                small=True,
+            )
+    if len(rows) > _PAGE or page > 1:
+        pages = max(page, (len(rows) - 1) // _PAGE + 1)
+        solara.v.Pagination(v_model=page, on_v_model=set_page, length=pages, total_visible=7)
+    with solara.Row(style="align-items: center"):
+        solara.Button("Add a supplier", on_click=add, text=True)
+        for key, label in _CAPS.items():
+            _Cell(label, caps[key], lambda text, key=key: set_caps(caps | {key: text or None}))
+        solara.Button("Apply", on_click=apply, color="primary")
+    if error:
+        solara.Error(error, classes=["message"])
+
+
+def _Cell(label: str, value: Any, on_value: Callable[..., None]) -> None:
+    text = (
+        ""
+        if value is None
+        else repr(value).removesuffix(".0")
+        if isinstance(value, float)
+        else str(value)
+    )
+    solara.InputText(label, value=text, on_value=on_value)

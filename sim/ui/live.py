@@ -1,0 +1,59 @@
+"""The live market, round by round."""
+
+from collections.abc import Iterator
+
+import solara
+
+from sim.report.display import View, cells, heading
+from sim.report.figures import day_plots, history, stack_plot
+from sim.report.style import Plot
+from sim.report.views import caveats, is_day
+from sim.results import Results
+from sim.ui.lab import LiveModel
+from sim.ui.widgets import Plots, Table
+
+_HEADLINES = ("round", "demand", "price", "consumer_payment", "total_profit", "external_uplift")
+_COLUMNS = [
+    *("supplier", "marginal_cost", "marginal_bid", "startup_cost", "startup_bid", "quantity"),
+    *("side_payment", "profit", "would_self_schedule"),
+]
+_MOST_ROWS = 100
+
+
+@solara.component
+def LiveMarket(model: LiveModel, version: int) -> None:
+    latest = model.results(last=1)
+    with solara.Div(classes=["tiles"]):
+        for name in _HEADLINES:
+            with solara.Div(classes=["tile", name]):
+                solara.Text(cells(latest.markets[name])[0], classes=["figure"])
+                solara.Text(heading(name), classes=["note"])
+    if model.failure:
+        solara.Warning(f"This round did not clear: {model.failure}", classes=["message"])
+    solara.Text(" ".join([model.iso.scheme.summary(), *caveats(latest)]), classes=["note"])
+    Plots(lambda: _plots(model), [model, version])
+    if not model.failure:
+        Table(_suppliers(model, latest))
+
+
+def market_plots(latest: Results) -> list[Plot]:
+    if latest.markets["price"].isna().all():
+        return []
+    return list(day_plots(latest)) if is_day(latest) else [stack_plot(latest)]
+
+
+def _plots(model: LiveModel) -> Iterator[Plot]:
+    yield from market_plots(model.results(last=1))
+    recent = model.results(last=history.MOST_POINTS).markets
+    caption = f"Price and payments in the last {history.MOST_POINTS} rounds"
+    yield Plot("recent", caption, history.recent_payments(recent))
+
+
+def _suppliers(model: LiveModel, latest: Results) -> View:
+    costs = {"marginal_cost": model.rules.marginal_costs, "startup_cost": model.rules.startup_costs}
+    table = latest.suppliers.assign(**costs)[_COLUMNS]
+    note = "Red marks a loss, or a supplier that would earn more by choosing its own output."
+    if len(table) > _MOST_ROWS:
+        table = table.nlargest(_MOST_ROWS, "quantity")
+        note += f" These are the {_MOST_ROWS} largest producers; the downloads have all."
+    return View("Suppliers", table, note)

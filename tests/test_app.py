@@ -1,0 +1,152 @@
+"""The app, in a real browser."""
+
+import io
+import os
+import re
+import tomllib
+import zipfile
+from importlib.util import find_spec
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser import Visitor, find_chromium, served
+
+HEADER = "name,capacity,min_output,startup_cost,marginal_cost\n"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def visit():
+    needs = {"Chromium": find_chromium(), "the `offline` extra": find_spec("solara_assets")}
+    if missing := [name for name, found in needs.items() if not found]:
+        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(f"needs {missing[0]}")
+    with served() as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=needs["Chromium"])
+        yield lambda **size: Visitor(browser, address, **size)
+
+
+@pytest.fixture
+def visitor(visit):
+    visitor = visit()
+    yield visitor
+    assert visitor.faults == []
+    visitor.page.context.close()
+
+
+def test_the_live_market_steps_plays_and_resets(visitor):
+    expect(visitor.tile("price")).to_have_text("7.000")
+    expect(visitor.page.locator(".plots img")).to_have_count(2)
+    visitor.press("Step")
+    expect(visitor.tile("round")).to_have_text("2")
+    visitor.press("▶")
+    expect(visitor.tile("round")).to_have_text(re.compile(r"[5-9]|\d\d"))
+    visitor.press("❚❚")
+    visitor.page.get_by_role("button", name="▶").wait_for()
+    visitor.press("Reset")
+    expect(visitor.tile("round")).to_have_text("1")
+
+    visitor.choose("Scheme", "marginal")
+    visitor.type("Demand (MW)", 61)
+    expect(visitor.tile("total_profit")).to_have_text("-205.00")
+    expect(visitor.page.locator("td.alert", has_text="-53.00").first).to_be_visible()
+    visitor.choose("Suppliers bid", "markup")
+    expect(visitor.tile("price")).to_have_text("3.300")
+
+
+def test_an_impossible_demand_keeps_the_market(visitor):
+    visitor.press("Step")
+    expect(visitor.tile("round")).to_have_text("2")
+    visitor.type("Demand (MW)", 500)
+    expect(visitor.page.locator(".message")).to_contain_text("can be met is 161")
+    expect(visitor.tile("round")).to_have_text("2")
+
+
+def test_schemes_are_compared_as_demand_moves(visitor):
+    visitor.open("Compare schemes")
+    expect(visitor.row("mzu")).to_contain_text("7.000")
+    expect(visitor.row("pd")).to_contain_text("6.347")
+    expect(visitor.page.locator(".plots img")).to_have_count(2)
+    visitor.type("Compare at demand (MW)", 61)
+    expect(visitor.row("slr")).to_contain_text("10.000")
+    visitor.page.locator(".dial .v-slider").click()
+    expect(visitor.page.get_by_role("heading", name=re.compile("at demand 8"))).to_be_visible()
+
+
+def test_a_deviation_is_tried_and_the_best_one_found(visitor):
+    visitor.choose("Scenario", "duopoly")
+    expect(visitor.tile("price")).to_have_text("16.000")
+    visitor.open("Try a deviation")
+    new_profit = visitor.row("mzu").get_by_role("cell").nth(2)
+    visitor.type("Bid b ($/MWh)", 12)
+    expect(new_profit).to_have_text("100.00")
+    visitor.press("Find its best bid")
+    expect(new_profit).to_have_text("300.00")
+    expect(visitor.page.locator(".plots img")).to_have_count(2)
+
+
+def test_a_fleet_is_edited_and_downloaded(visitor):
+    visitor.open("Your own market")
+    visitor.type("Capacity MW", "plenty")
+    visitor.press("Apply")
+    expect(visitor.page.locator(".message")).to_contain_text("'SmokeStack': capacity = 'plenty'")
+    visitor.type("Capacity MW", 50)
+    visitor.press("Apply")
+    visitor.open("Live market")
+    expect(visitor.tile("consumer_payment")).to_have_text("195.50")
+    visitor.open("Your own market")
+    assert tomllib.loads(visitor.download("Scenario").decode())["suppliers"][0]["capacity"] == 50
+    with zipfile.ZipFile(io.BytesIO(visitor.download("Tables"))) as archive:
+        markets = pd.read_csv(io.BytesIO(archive.read("markets.csv")))
+    assert markets["consumer_payment"].tolist() == pytest.approx([195.5])
+    assert b"195.50" in visitor.download("Report")
+
+
+def test_a_bad_upload_changes_nothing_and_a_name_stays_text(visitor, tmp_path):
+    visitor.open("Your own market")
+    (file := tmp_path / "fleet.csv").write_text(HEADER + "A,5,9,0,1")
+    visitor.drop(file)
+    expect(visitor.page.locator(".message")).to_contain_text("min_output 9 is above capacity 5")
+    expect(visitor.page.get_by_text("The fleet of scarf")).to_be_visible()
+
+    file.write_text(HEADER + "<b>x</b>,10,0,20,1\n{{1+1}},10,0,0,9")
+    visitor.drop(file)
+    expect(visitor.page.get_by_text("The fleet of fleet")).to_be_visible()
+    visitor.open("Live market")
+    expect(visitor.tile("price")).to_have_text("3.000")
+    expect(visitor.row("<b>x</b>")).to_be_visible()
+    expect(visitor.row("{{1+1}}")).to_be_visible()
+    visitor.open("Try a deviation")
+    expect(visitor.page.get_by_text("What the new bid does for <b>x</b>")).to_be_visible()
+    expect(visitor.page.locator(".lab b")).to_have_count(0)
+
+
+def test_two_visitors_solve_at_once_and_one_cancels(visitor, visit):
+    other = visit()
+    other.choose("Scenario", "ten-unit")
+    expect(other.tile("consumer_payment")).to_have_text("576,661")
+    expect(other.page.get_by_alt_text("Prices by hour")).to_be_visible()
+    other.open("Compare schemes")
+    expect(other.page.locator(".job")).to_contain_text("Working")
+
+    visitor.choose("Scenario", "ramping-two-unit")
+    visitor.choose("Scheme", "chp")
+    expect(visitor.tile("external_uplift")).to_have_text("168.00")
+
+    other.press("Cancel")
+    expect(other.page.get_by_text("Cancelled.")).to_be_visible()
+    other.open("Live market")
+    expect(other.tile("consumer_payment")).to_have_text("576,661")
+    assert other.faults == []
+    other.page.context.close()
+
+
+def test_nothing_overflows_a_narrow_window(visit):
+    visitor = visit(width=1024)
+    for tab in ("Live market", "Compare schemes", "Try a deviation", "Your own market"):
+        visitor.open(tab)
+        visitor.page.locator(".plots img").first.wait_for()
+        overflows = "all => all.filter(each => each.scrollWidth > each.clientWidth + 1).length"
+        assert visitor.page.locator("body, .lab, .scroll, .editor").evaluate_all(overflows) == 0
+    visitor.page.context.close()
