@@ -61,6 +61,19 @@ class DemandProcess(Section):
             raise ValueError(f"low {self.low:.12g} is above high {self.high:.12g}")
         return self
 
+    def __str__(self) -> str:
+        if series := self.day or self.profile:
+            steps = "hours of a day" if self.day else "rounds"
+            text = f"{len(series):,} {steps}, from {min(series):,.12g} to {max(series):,.12g} MW"
+            return text + (
+                f", with reserves of up to {max(self.reserves):,.12g}" if self.reserves else ""
+            )
+        if self.distribution == "uniform":
+            return f"uniform from {self.low:,.12g} to {self.high:,.12g} MW"
+        if self.distribution == "normal":
+            return f"normal with mean {self.mean:,.12g} and std {self.std:,.12g} MW"
+        return f"{self.constant:,.12g} MW"
+
     @property
     def is_constant(self) -> bool:
         return self.constant is not None or self.day is not None

@@ -2,7 +2,7 @@
 
 import difflib
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -13,27 +13,41 @@ from scenarios.schema import Section
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_MOST_SHOWN = 50
+Locate = Callable[[Sequence[str | int], bool], str]
+"""Gives the place in a file of a path of keys, told whether the last key is an unknown one."""
+
+_MOST_SHOWN = 100
 
 
 def validated(
-    model: type[Model], data: Mapping[str, Any], source: str, strict: bool = False
+    model: type[Model],
+    data: Mapping[str, Any],
+    source: str,
+    strict: bool = False,
+    locate: Locate | None = None,
+    known_faults: Sequence[str] = (),
 ) -> Model:
     try:
         return model.model_validate(data, strict=strict)
     except ValidationError as error:
-        raise refusal(source, [describe(fault, data) for fault in error.errors()]) from None
+        faults = list(known_faults)
+        for fault in error.errors():
+            if fault["loc"] or not known_faults:
+                is_shown = locate and len(faults) < _MOST_SHOWN
+                place = locate and is_shown and locate(fault["loc"], "extra" in fault["type"])
+                faults.append(f"{place}: " * bool(place) + describe(fault, data))
+        raise refusal(source, faults) from None
 
 
-def refusal(source: str, faults: Iterable[str]) -> InputError:
+def refusal(source: str, faults: Iterable[str], advice: str = "") -> InputError:
     """One error that lists all the faults of one file."""
     lines = list(faults)
-    if len(lines) == 1:
-        return InputError(f"{source}: {lines[0]}")
     shown = lines[:_MOST_SHOWN]
     if len(lines) > _MOST_SHOWN:
-        shown.append(f"and {len(lines) - _MOST_SHOWN} more")
-    return InputError("\n  ".join([f"{source} has {len(lines)} faults:", *shown]))
+        shown.append(f"and {len(lines) - _MOST_SHOWN:,} more")
+    listing = "\n  ".join([f"{source} has {len(lines):,} faults:", *shown])
+    text = f"{source}: {lines[0]}" if len(lines) == 1 else listing
+    return InputError(f"{text}\n{advice}".rstrip())
 
 
 def describe(fault: ErrorDetails, data: Mapping[str, Any]) -> str:

@@ -4,6 +4,8 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +16,8 @@ from market.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from market.names import unknown_name
 from scenarios.demand import DemandProcess
 from scenarios.faults import validated
-from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, StrategyChoice
+from scenarios.readers.linked_files import with_files_read
+from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence, StrategyChoice
 from scenarios.supplier import Supplier
 from scenarios.units import true_cost, units_of
 
@@ -25,8 +28,8 @@ class Scenario(Section):
     """A validated market. Get one from `load_scenario`, and vary it with `replace`."""
 
     name: Name = Field("market", description="For titles; by default, the file's name")
-    description: str = Field("", description="One line on what the market is")
-    notes: list[str] = Field([], description="Shown with every result; readers add their own")
+    description: Sentence = Field("", description="One line on what the market is")
+    notes: list[Sentence] = Field([], description="Shown with every result; readers add their own")
     suppliers: list[Supplier] = Field(min_length=1, description="In the order that breaks ties")
     demand: DemandProcess | None = Field(None, description="May be left to `--demand`")
     strategy: StrategyChoice = Field(
@@ -98,10 +101,13 @@ class Scenario(Section):
         return self.demand.day if self.demand else None
 
     def with_demand(self, demand: object) -> "Scenario":
-        """A copy with another demand, or the same scenario for None."""
+        """A copy with another demand, which may be a table's file. None changes nothing."""
         if demand is None:
             return self
-        changed = self.replace(demand=demand)
+        if isinstance(demand, str | PathLike):
+            demand = {"day" if self.day else "profile": demand}
+        changes = with_files_read({"demand": demand, "notes": self.notes}, Path(), self.name)
+        changed = self.replace(**changes)
         if self.day and not changed.day:
             raise InputError(
                 f"{self.name} has a demand for each of its {len(self.day)} periods. "

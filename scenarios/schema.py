@@ -19,7 +19,13 @@ def _printable(text: str) -> str:
     return text.strip()
 
 
+def _one_line(text: str) -> str:
+    """With what a terminal would obey, such as an escape, spelt out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text.split()))
+
+
 Name = Annotated[str, AfterValidator(_printable)]
+Sentence = Annotated[str, AfterValidator(_one_line)]
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 

@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import subprocess
 import sys
 
@@ -104,9 +105,50 @@ def test_a_bad_fleet_is_refused_with_its_cause(run, tmp_path, rows, words):
         ("sweep scarf --demand 5:1:1", "must run upwards"),
         ("sweep scarf --demand 0:1e9:0.001", "more than"),
         ("simulate scarf --rounds 0", "rounds"),
+        ("simulate scarf --rounds 1000000000", "the limit"),
+        ("clear scarf --demand 4,5", "neither a number"),
+        ("init market.txt", "must end in .toml"),
     ],
 )
 def test_bad_arguments_exit_2_with_a_message(run, arguments, message):
     code, out, err = run(*arguments.split())
     assert (code, out) == (2, "")
     assert message in err
+
+
+def test_init_writes_a_scenario_that_clears_and_overwrites_only_with_force(run, tmp_path):
+    assert run("init").code == 0
+    assert "Gas 2" in run("validate", "market.toml").out
+    assert run("clear", "market.toml").code == 0
+    (tmp_path / "market.toml").write_text("mine")
+    assert "--force" in run("init").err
+    assert (tmp_path / "market.toml").read_text() == "mine"
+    assert run("init", "--force").code == 0
+
+
+def test_init_can_name_a_table(run, tmp_path):
+    (tmp_path / "it's.csv").write_text(HEADER + "Hydro,200,0,0,1")
+    run("init", "--fleet", "it's.csv")
+    units = json.loads(run("validate", "market.toml", "--format", "json").out)
+    assert [(unit["name"], unit["capacity"]) for unit in units] == [("Hydro", 200)]
+
+
+def test_validate_shows_the_market_and_then_refuses_a_demand_it_cannot_meet(run):
+    code, out, err = run("validate", "scarf", "--demand", 500)
+    assert (code, "SmokeStack 6" in out, "can be met is 161" in err) == (2, True, True)
+
+
+@pytest.mark.parametrize("output_format", ["table", "csv"])
+def test_a_closed_pipe_leaves_no_traceback(output_format):
+    command = [sys.executable, ROOT / "run.py", "list", "--format", output_format]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_a_console_that_is_not_utf8_gets_every_row(tmp_path):
+    (tmp_path / "fleet.csv").write_text(HEADER + "水力,10,0,0,1", encoding="utf-8")
+    command = [sys.executable, ROOT / "run.py", "validate", tmp_path / "fleet.csv"]
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.run(command, env=ascii_only, capture_output=True, check=True).stdout
+    assert rb"\u6c34\u529b" in printed

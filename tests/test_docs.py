@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from docs.field_tables import with_current_tables
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,3 +52,9 @@ def test_examples(page, run):
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_field_tables_are_those_of_the_schema(page):
+    text = page.read_text(encoding="utf-8")
+    assert text == with_current_tables(text), "run docs/field_tables.py"

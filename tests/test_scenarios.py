@@ -62,3 +62,19 @@ def test_all_faults_are_listed_at_once(load):
     text = "format_version = 1" + SUPPLIER.replace("= 10", "= -1").replace("= 5", "= nan")
     with pytest.raises(InputError, match=r"(?s)2 faults.*'A': capacity = -1.*'A': startup_cost"):
         load(text)
+
+
+def test_faults_in_toml_have_a_row_and_a_column(load):
+    text = "format_version = 1\ndemand = { constant = 1,  hihg = 2 }" + SUPPLIER + SUPPLIER
+    with pytest.raises(InputError) as refusal:
+        load(text + "  min_ouptut = 1")
+    assert str(refusal.value).split("\n  ")[1:] == [
+        "row 10, column 1: duplicate supplier name 'A'",
+        "row 14, column 3: supplier 'A': unknown key 'min_ouptut'. Did you mean 'min_output'?",
+        "row 2, column 27: unknown key 'demand.hihg'. Did you mean 'high'?",
+    ]
+
+
+def test_a_description_cannot_steer_the_terminal(load):
+    scenario = load('format_version = 1\ndescription = "\\u001b[2J"' + SUPPLIER)
+    assert scenario.description == r"\x1b[2J"

@@ -24,9 +24,11 @@ def test_a_downloaded_scenario_uploads_as_the_same_market(name):
             f"format_version = 1\nfleet = '{BUILT_IN['ten-unit'].with_suffix('.json')}'",
             "another file",
         ),
+        ("format_version = 1\ndemand = 'load.csv'", "another file"),
+        ("format_version = 1\ndemand.day.file = 'load.csv'", "another file"),
         ("#" * (LARGEST_UPLOAD + 1), "5 MB"),
     ],
-    ids=["strategy", "strategies", "fleet", "size"],
+    ids=["strategy", "strategies", "fleet", "profile", "day", "size"],
 )
 def test_an_upload_may_not_reach_beyond_itself(text, message):
     with pytest.raises(InputError, match=f"^up.toml.*{message}"):

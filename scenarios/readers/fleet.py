@@ -4,16 +4,21 @@ from pathlib import Path
 from typing import Any
 
 from market import InputError
-from scenarios.readers.fleet_table import read_fleet_table
-from scenarios.readers.pglib import read_pglib
+from scenarios.tables.grids import SUFFIXES
+from scenarios.tables.settings import TableSettings
 
 
-def read_fleet(path: Path) -> dict[str, Any]:
+def read_fleet(path: Path, settings: TableSettings | None = None) -> dict[str, Any]:
     """The fields of a scenario that the file gives."""
-    match path.suffix.lower():
-        case ".json":
-            return read_pglib(path)
-        case ".csv":
-            return {"suppliers": read_fleet_table(path)}
-        case _:
-            raise InputError(f"{path}: expected a file that ends in .toml, .json or .csv")
+    from scenarios.readers.fleet_table import read_fleet_table
+    from scenarios.readers.pglib import read_pglib
+
+    if path.suffix.lower() in SUFFIXES:
+        return read_fleet_table(path, settings or TableSettings.model_validate(path.name))
+    if path.suffix.lower() != ".json":
+        raise InputError(
+            f"{path}: expected a name that ends in .toml, .json, {', '.join(SUFFIXES)}"
+        )
+    if settings and (unused := settings.model_fields_set - {"file"}):
+        raise InputError(f"{path} is not a table, so {', '.join(sorted(unused))} cannot apply")
+    return read_pglib(path)

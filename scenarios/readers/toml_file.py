@@ -1,38 +1,49 @@
 """A scenario as TOML."""
 
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from market import InputError
-from scenarios.faults import validated
-from scenarios.readers.fleet import read_fleet
+from scenarios.faults import Locate, validated
+from scenarios.readers.linked_files import named_files, with_files_read
 from scenarios.readers.text import read_text
+from scenarios.readers.toml_places import locator
 from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
 
 
 def read_toml(path: Path, may_name_files: bool = True) -> Scenario:
-    data = read_versioned(path, FORMAT_VERSION)
-    if "fleet" in data:
-        table = data.pop("fleet")
-        if not may_name_files:
-            raise InputError(f"{path}: an upload cannot name another file, as fleet does")
-        if "suppliers" in data or not isinstance(table, str):
-            raise InputError(f"{path}: give either [[suppliers]], or fleet as the name of a file")
-        data = read_fleet(path.parent / table) | data
-    return validated(Scenario, {"name": path.stem} | data, str(path), strict=True)
+    data, locate = read_versioned(path, FORMAT_VERSION)
+    if not may_name_files and (keys := named_files(data)):
+        raise InputError(f"{path}: an upload cannot name another file, as {next(iter(keys))} does")
+    data = {"name": path.stem} | with_files_read(data, path.parent, str(path), locate)
+    repeats = list(_repeated_names(data.get("suppliers"), locate))
+    return validated(Scenario, data, str(path), strict=True, locate=locate, known_faults=repeats)
 
 
-def read_versioned(path: Path, known: int) -> dict[str, Any]:
-    """The keys of a TOML file, less its `format_version`, which must be the one `known`."""
+def read_versioned(path: Path, known: int) -> tuple[dict[str, Any], Locate]:
+    """The keys of a TOML file, less its `format_version`, and a way to find them in it."""
+    text = read_text(path)
     try:
-        data = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
     version = data.pop("format_version", None)
     if version is None:
         raise InputError(f"{path}: the first line should be format_version = {known}")
     if type(version) is not int or version != known:
         raise InputError(f"{path}: format_version is {version!r}, and this Breakeven reads {known}")
-    return data
+    return data, locator(text)
+
+
+def _repeated_names(suppliers: object, locate: Locate) -> Iterator[str]:
+    """Found apart from the schema, which would come to them only once all else is sound."""
+    seen = set()
+    for place, supplier in enumerate(suppliers if isinstance(suppliers, list) else []):
+        if isinstance(supplier, dict) and isinstance(name := supplier.get("name"), str):
+            if name in seen:
+                where = locate(("suppliers", place, "name"), False)
+                yield f"{where}: duplicate supplier name {name!r}"
+            seen.add(name)

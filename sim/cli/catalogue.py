@@ -1,7 +1,5 @@
 """What `list` prints."""
 
-import sys
-
 import pandas as pd
 
 from agents.strategies import STRATEGIES
@@ -9,9 +7,9 @@ from market.pricing import SCHEMES
 from scenarios import load_scenario
 from scenarios.loading import BUILT_IN
 from sim.cli.options import Format
+from sim.cli.output import print_table
 from sim.cli.terminal import print_view
 from sim.report.display import View
-from sim.report.export import write_csv, write_json
 
 _TITLES = {"scenario": "Scenarios", "scheme": "Schemes", "strategy": "Strategies"}
 
@@ -27,4 +25,4 @@ def print_catalogue(output_format: Format) -> None:
         for kind, title in _TITLES.items():
             print_view(View(title, table.loc[table["kind"] == kind, ["name", "description"]]))
     else:
-        (write_csv if output_format is Format.CSV else write_json)(table, sys.stdout)
+        print_table(table, output_format)

@@ -60,7 +60,8 @@ def sweep(
     *,
     source: Source,
     demand: Annotated[
-        str, typer.Option(help="A range such as 0.5:161:0.5, ends included, or a list: 10,47.5,61.")
+        str,
+        typer.Option(help="A range such as 0.5:161:0.5, ends included; a list; or a table's file."),
     ],
     scheme: opt.Schemes = None,
     strategy: opt.Strategy = None,
@@ -218,6 +219,32 @@ def ui(
     from sim.ui.server import serve
 
     serve(Source(scenario).load(), port, browser)
+
+
+@app.command()
+@with_groups
+def validate(
+    *, source: Source, demand: opt.Demand = None, output_format: opt.OutputFormat = Format.TABLE
+) -> None:
+    """Show a market as it is understood, or list all that is wrong with it."""
+    from sim.cli.validation import print_market
+
+    print_market(source.load().with_demand(demand), output_format)
+
+
+@app.command()
+def init(
+    file: Annotated[Path, typer.Argument(help="To write.", metavar="[FILE]")] = Path("market.toml"),
+    fleet: Annotated[
+        Path | None, typer.Option(help="A table of suppliers to use.", metavar="TABLE")
+    ] = None,
+    force: opt.Force = False,
+) -> None:
+    """Write a commented scenario to start from."""
+    from scenarios.writing import write_template
+
+    write_template(file, fleet, force)
+    print(f"Wrote {file}. Edit it, and check it with: validate {file}")
 
 
 @app.command("list")

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 if TYPE_CHECKING:
     from market import SolverOptions
@@ -19,7 +19,24 @@ class Format(StrEnum):
     JSON = "json"
 
 
-Demand = Annotated[float | None, Option("--demand", help="In MW. By default, the scenario's.")]
+def _number_or_file(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        if not Path(text).suffix[1:].isalpha():
+            raise BadParameter(f"{text!r} is neither a number nor the name of a table") from None
+        return text
+
+
+Demand = Annotated[
+    str | None,
+    Option(
+        "--demand",
+        help="In MW, or a table's file. By default, the scenario's.",
+        parser=_number_or_file,
+        metavar="D",
+    ),
+]
 Schemes = Annotated[
     str | None,
     Option(

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from market.names import unknown_name
 from sim.cli.options import Format, Output
 from sim.cli.terminal import print_view, progress_bar
@@ -47,9 +49,14 @@ def print_results(results: Results, output_format: Format, table: str | None) ->
     if output_format is Format.TABLE:
         for view in [table_view(results, table)] if table else overview(results):
             print_view(view)
+        sys.stdout.flush()
     else:
-        write = write_csv if output_format is Format.CSV else write_json
-        write(results[table or next(iter(results.tables))], sys.stdout)
-        for caveat in caveats(results):
-            print(f"Note: {caveat}", file=sys.stderr)
+        print_table(results[table or next(iter(results.tables))], output_format, caveats(results))
+
+
+def print_table(table: pd.DataFrame, output_format: Format, notes: Sequence[str] = ()) -> None:
+    """As CSV or JSON, which have standard output to themselves."""
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+    (write_csv if output_format is Format.CSV else write_json)(table, sys.stdout)
     sys.stdout.flush()

@@ -2,15 +2,17 @@
 
 import tomllib
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 
 from agents import Strategy, make_strategy
 from market import InputError
+from sim.studies.runs import MOST_SWEEP_POINTS
 
-MOST_SWEEP_POINTS = 1_000_000
 
-
-def parse_demands(text: str) -> list[float]:
-    """A comma list of numbers and of ranges `first:last:step`, ends included."""
+def parse_demands(text: str) -> list[float] | Path:
+    """A comma list of numbers and of ranges `first:last:step`, ends included; or a file."""
+    if Path(text).suffix[1:].isalpha():
+        return Path(text)
     demands: list[float] = []
     for part in text.split(","):
         first, last, step = _parse_range(part)

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from market.clearing.options import Engine
 from scenarios.faults import validated
 from scenarios.readers.toml_file import read_versioned
-from scenarios.schema import Name, Section
+from scenarios.schema import Name, Section, Sentence
 
 FORMAT_VERSION = 1
 MOST_RUNS = 100_000
@@ -25,7 +25,7 @@ class SolverSettings(Section):
 
 class Design(Section):
     name: Name = Field(description="For titles; by default, the file's name")
-    description: str = Field("", description="One line on what the study asks")
+    description: Sentence = Field("", description="One line on what the study asks")
     scenario: str | None = Field(
         None, description="A built-in name, or a file beside this one. May be in `grid` instead"
     )
@@ -59,5 +59,5 @@ class Design(Section):
 
 
 def read_design(path: Path) -> Design:
-    fields = {"name": path.stem} | read_versioned(path, FORMAT_VERSION)
-    return validated(Design, fields, str(path), strict=True)
+    fields, locate = read_versioned(path, FORMAT_VERSION)
+    return validated(Design, {"name": path.stem} | fields, str(path), strict=True, locate=locate)

@@ -15,6 +15,7 @@ from market.pricing import SCHEMES
 from scenarios import Scenario, load_scenario
 from scenarios.faults import validated
 from scenarios.loading import BUILT_IN
+from scenarios.readers.linked_files import with_files_read
 from sim.bidding import assign_strategies
 from sim.experiments.design import MOST_RUNS, Design
 
@@ -125,7 +126,7 @@ def _case(
     for key in sorted(changes, key=len):
         _set(fields, key, copy.deepcopy(changes[key]))
     where = ", ".join([design.name, *(f"{key} = {label}" for key, label in labels.items())])
-    scenario = validated(Scenario, fields, where, strict=True)
+    scenario = validated(Scenario, with_files_read(fields, folder, where), where, strict=True)
     loaded[source].with_demand(scenario.demand).demands()
     assign_strategies(scenario)
     return Case(labels, _portable(scenario) | {"notes": scenario.all_notes()})

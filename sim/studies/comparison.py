@@ -28,7 +28,7 @@ def models_for(
     ]
 
 
-def at_one_demand(scenario: ScenarioSource, demand: float | None) -> Scenario:
+def at_one_demand(scenario: ScenarioSource, demand: object) -> Scenario:
     """The scenario for a study of a single auction."""
     market = load_scenario(scenario).with_demand(demand)
     if market.demand is not None and not market.demand.is_constant:

@@ -1,6 +1,8 @@
 """Running the model under several schemes: once, across demands, or round after round."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from os import PathLike
 from typing import Any
 
 from market import InputError, SolverOptions
@@ -14,10 +16,15 @@ from sim.results import Results
 from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
 from sim.tables import joined
 
+MOST_SWEEP_POINTS = 1_000_000
+MOST_ROWS = 100_000_000
+
+File = str | PathLike[str]
+
 
 def clear(
     scenario: ScenarioSource,
-    demand: float | None = None,
+    demand: float | File | None = None,
     *,
     schemes: SchemeChoice = None,
     strategy: Strategies = None,
@@ -32,7 +39,7 @@ def clear(
 
 def sweep(
     scenario: ScenarioSource,
-    demands: Iterable[float],
+    demands: Iterable[float] | File,
     *,
     schemes: SchemeChoice = None,
     strategy: Strategies = None,
@@ -40,16 +47,23 @@ def sweep(
     progress: Progress = no_progress,
 ) -> Results:
     """One auction at each demand. One that cannot be met gets the status `infeasible`."""
-    profile = list(demands)
-    market = load_scenario(scenario).with_demand(profile)
+    points = (
+        demands
+        if isinstance(demands, str | PathLike)
+        else list(islice(demands, MOST_SWEEP_POINTS + 1))
+    )
+    market = load_scenario(scenario).with_demand({"profile": points})
+    count = len(market.demand.profile or ()) if market.demand else 0
+    if count > MOST_SWEEP_POINTS:
+        raise InputError(f"a sweep may have at most {MOST_SWEEP_POINTS:,} points")
     models = models_for(market, schemes, strategy, solver)
-    _run(models, len(profile), progress)
+    _run(models, count, progress)
     return _results("sweep", models)
 
 
 def simulate(
     scenario: ScenarioSource,
-    demand: float | Sequence[float] | Mapping[str, Any] | None = None,
+    demand: float | Sequence[float] | Mapping[str, Any] | File | None = None,
     *,
     rounds: int = 100,
     seed: int = 0,
@@ -69,6 +83,12 @@ def simulate(
 
 def _run(models: Sequence[MarketModel], rounds: int, progress: Progress) -> None:
     """In lockstep, so that schemes whose bids agree share one clearing."""
+    market = models[0].market
+    if (rows := rounds * len(models) * len(market.fleet) * len(market.day or [0])) > MOST_ROWS:
+        raise InputError(
+            f"rounds × schemes × units × periods is {rows:,}, and the limit for results in memory "
+            f"is {MOST_ROWS:,}. An experiment streams longer runs to disk."
+        )
     for done in range(rounds):
         progress(done, rounds)
         for model in models:

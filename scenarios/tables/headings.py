@@ -1,0 +1,32 @@
+"""A heading as a word to look up and a unit: `Start-up cost ($)` is `startupcost` in `$`."""
+
+import functools
+import re
+import unicodedata
+from typing import NamedTuple
+
+from scenarios.tables.measures import measure_of
+
+_LONGEST = 200
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_BEFORE_A_UNIT = re.compile(r"^|[ _,](?:in[ _])?|/ ?|(?<=[a-z])(?=[kMG]W|[$€£%])")
+
+
+class Heading(NamedTuple):
+    key: str
+    unit: str
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_heading(label: str) -> Heading:
+    text = unicodedata.normalize("NFKC", label[:_LONGEST])
+    bracketed = " ".join(part.removeprefix("in ") for part in _BRACKETS.findall(text))
+    text = _BRACKETS.sub(" ", text).strip(" *:")
+    for gap in _BEFORE_A_UNIT.finditer(text):
+        if measure_of(unit := text[gap.end() :]):
+            return Heading(key_of(text[: gap.start()]), f"{unit} {bracketed}".strip())
+    return Heading(key_of(text), bracketed.strip(" -"))
+
+
+def key_of(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold().replace("#", "number"))

@@ -1,0 +1,220 @@
+"""Finds the table in a file: its sheet or delimiter, its headings, and which way it runs."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from market import InputError
+from scenarios.tables.grids import MOST_CELLS, Cell, Grid, Line, read_grids
+from scenarios.tables.headings import key_of
+from scenarios.tables.measures import measure_of
+from scenarios.tables.numbers import parse_number
+from scenarios.tables.settings import TableSettings
+from scenarios.tables.table import Column, Table, listed, text_of
+
+Recognise = Callable[[str], str | None]
+"""What a heading stands for, if anything."""
+
+_FURTHEST_HEADER = 100
+_REMARK = re.compile(r"[#*]|```|(sources?|notes?)\b", re.IGNORECASE)
+_OTHER_SCALE = re.compile(r"\b([kG]Wh?|thousands?|millions?|cents?)\b|\bk[$€£]|'000", re.IGNORECASE)
+_NO_UNIT = ("", "unit", "units", "text", "number", "count", "name")
+
+
+class _Header(NamedTuple):
+    score: int
+    grid: Grid
+    lines: list[Line]
+    transposed: bool
+    position: int
+
+    @property
+    def rank(self) -> tuple[int, bool, int]:
+        width = len(self.lines[self.position].cells)
+        ragged = sum(len(line.cells) != width for line in self.lines[self.position :])
+        return self.score, not self.grid.fault, -ragged
+
+
+def open_table(path: Path, settings: TableSettings, recognise: Recognise, wanted: str) -> Table:
+    """`wanted` describes the headings, for the error where none are found."""
+    grids = read_grids(path, settings)
+    headers = [header for grid in grids for header in _headers(grid, recognise)]
+    if not headers:
+        fault = next((grid.fault for grid in grids if grid.fault), "holds no table")
+        raise InputError(f"{path}: {fault}")
+    best = max(headers, key=lambda header: header.rank)
+    sheets = list(dict.fromkeys(h.grid.sheet for h in headers if 2 * h.score > best.score))
+    if len(sheets) > 1:
+        raise InputError(
+            f"{path}: the sheets {', '.join(map(repr, sheets))} could each be meant: "
+            f"set sheet = {sheets[0]!r} beside the file's name in a scenario"
+        )
+    if best.grid.fault:
+        raise InputError(f"{path}: {best.grid.fault}")
+    if not best.score:
+        best = _lone_column(path, settings, grids, wanted)
+    return _table(path, settings, best, recognise)
+
+
+def _headers(grid: Grid, recognise: Recognise) -> Iterator[_Header]:
+    """The likeliest row of headings, and the likeliest column."""
+    if not grid.lines:
+        return
+    first_columns = _turned([Line(n, cells[:10]) for n, cells in grid.lines[:_FURTHEST_HEADER]])
+    scores = [_score(line.cells, recognise) for line in grid.lines[:_FURTHEST_HEADER]]
+    yield _Header(max(scores), grid, grid.lines, False, scores.index(max(scores)))
+    turned_scores = [_score(line.cells, recognise) for line in first_columns]
+    is_one_row = len(grid.lines) <= 3 and len(grid.lines[-1].cells) > 3
+    if (score := max(turned_scores, default=0)) > max(scores) or (score == 1 and is_one_row):
+        yield _Header(
+            score + is_one_row, grid, _turned(grid.lines), True, turned_scores.index(score)
+        )
+
+
+def _score(cells: Sequence[Cell], recognise: Recognise) -> int:
+    return len(
+        {recognise(cell) for cell in cells[:1000] if isinstance(cell, str) and cell} - {None}
+    )
+
+
+def _turned(lines: list[Line]) -> list[Line]:
+    if len(lines) * max(len(line.cells) for line in lines) > MOST_CELLS:
+        raise InputError(f"the table has more cells than the limit of {MOST_CELLS:,}")
+    columns = zip_longest(*(line.cells for line in lines), fillvalue="")
+    return [Line(n, [*cells]) for n, cells in enumerate(columns, 1) if _filled([*cells])]
+
+
+def _filled(cells: list[Cell]) -> list[str]:
+    return [text_of(cell) for cell in cells if cell != ""]
+
+
+def _lone_column(path: Path, settings: TableSettings, grids: list[Grid], wanted: str) -> _Header:
+    """A bare list of numbers needs no heading, unless a comma in it could part two columns."""
+    grids = [grid for grid in grids if grid.lines]
+    unsplit = [grid for grid in grids if all(len(_filled(each.cells)) == 1 for each in grid.lines)]
+    commas_settled = settings.decimal and all(g in unsplit or g.delimiter == "," for g in grids)
+    is_one_sheet = len({grid.sheet for grid in grids}) == 1
+    if not unsplit or not is_one_sheet or (len(unsplit) < len(grids) and not commas_settled):
+        first = " ".join(_filled(grids[0].lines[0].cells))[:200]
+        raise InputError(f"{path}: found no headings such as {wanted}. It begins with {first!r}")
+    lines = unsplit[0].lines
+    if any(character.isdigit() for character in _filled(lines[0].cells)[0]):
+        lines = [Line(0, [""] * len(lines[0].cells)), *lines]
+    return _Header(0, unsplit[0], lines, False, 0)
+
+
+def _table(path: Path, settings: TableSettings, header: _Header, recognise: Recognise) -> Table:
+    grid = header.grid
+    above, (head, *body) = header.lines[: header.position], header.lines[header.position :]
+    labels = [text_of(cell) for cell in head.cells]
+    if above and _score(joined := _join(above[-1].cells, labels), recognise) > header.score:
+        labels, above = joined, above[:-1]
+    elif (
+        body
+        and not any(map(parse_number, body[0].cells))
+        and _score(joined := _join(labels, body[0].cells), recognise) > header.score
+    ):
+        labels, body = joined, body[1:]
+    if above and _is_units(above[-1].cells):
+        labels, above = _with_units(labels, above[-1].cells), above[:-1]
+    if body and _is_units(body[0].cells):
+        labels, body = _with_units(labels, body[0].cells), body[1:]
+
+    table = Table(path, settings, [], [], header.transposed, grid.delimiter)
+    table.notes += filter(None, [grid.sheet and f"sheet {grid.sheet!r}", grid.note])
+    remarks = [*above, *(line for line in body if _is_remark(line.cells))]
+    table.records = [line for line in body if not _is_remark(line.cells)]
+    if not table.records:
+        raise InputError(f"{path}: has headings, and nothing under them")
+    if header.transposed:
+        table.notes.append("entries run across the columns")
+    elif grid.delimiter:
+        _drop_ragged_rows(table, labels)
+    remarks += _set_columns(table, labels, [line.number for line in grid.lines], recognise)
+    _note_remarks(table, remarks)
+    return table
+
+
+def _join(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[str]:
+    """Headings in two rows. One above may span the blank cells to its right."""
+    joined = []
+    spanning = ""
+    for top, bottom in zip_longest(map(text_of, upper), map(text_of, lower), fillvalue=""):
+        spanning = top or (spanning if bottom else "")
+        joined.append(f"{spanning} {bottom}".strip())
+    return joined
+
+
+def _is_units(cells: list[Cell]) -> bool:
+    texts = _filled(cells)
+    return any(map(measure_of, texts)) and all(
+        measure_of(text) or key_of(text) in _NO_UNIT for text in texts
+    )
+
+
+def _with_units(labels: list[str], units: list[Cell]) -> list[str]:
+    return [
+        f"{label} [{unit.strip('()[]')}]" if measure_of(unit) else label
+        for label, unit in zip_longest(labels, map(text_of, units), fillvalue="")
+    ]
+
+
+def _is_remark(cells: list[Cell]) -> bool:
+    texts = _filled(cells)
+    is_rule = all(re.fullmatch(r":?-{3,}:?", text) for text in texts)
+    return is_rule or (bool(_REMARK.match(texts[0])) and not any(map(parse_number, texts[1:])))
+
+
+def _drop_ragged_rows(table: Table, labels: list[str]) -> None:
+    """A cell too many or too few moves its neighbours under the wrong headings."""
+    width, records = len(labels), table.records
+    lengths = {len(record.cells) for record in records}
+    if lengths == {width}:
+        return
+    numeric = [
+        place
+        for place in range(width)
+        if any(parse_number(each.cells[place]) for each in records if len(each.cells) > place)
+    ]
+    needed = max(numeric, default=0) + 1
+    may_pad = table.delimiter != "," or (len(lengths) == 1 and needed == width)
+    table.records = []
+    for record in records:
+        length = len(record.cells)
+        if length < needed or _filled(record.cells[width:]) or (length > width and not may_pad):
+            table.faults.append(f"row {record.number} has {length} cells, and the header {width}")
+        else:
+            table.records.append(record)
+
+
+def _set_columns(
+    table: Table, labels: list[str], row_numbers: list[int], recognise: Recognise
+) -> list[Line]:
+    """Returns the titles of a table that runs across, which look like columns with no values."""
+    width = max(len(labels), *(len(record.cells) for record in table.records), 0)
+    for record in table.records:
+        record.cells.extend([""] * (width - len(record.cells)))
+    titles = []
+    for place, label in enumerate(labels + [""] * (width - len(labels))):
+        number = row_numbers[place] if table.transposed else place + 1
+        is_empty = all(record.cells[place] == "" for record in table.records)
+        if is_empty and label and table.transposed and not recognise(label):
+            titles.append(Line(number, [label]))
+        elif label or not is_empty:
+            table.columns.append(Column(place, number, label))
+    return titles
+
+
+def _note_remarks(table: Table, remarks: list[Line]) -> None:
+    texts = {line.number: " ".join(_filled(line.cells)) for line in remarks}
+    states_units = any(column.heading.unit for column in table.columns)
+    for number, text in texts.items():
+        if (scale := _OTHER_SCALE.search(text)) and not states_units:
+            table.ambiguous(
+                f"row {number} speaks of {scale[0]}, and the headings have no units",
+                f"put the units in the headings, or set skip_rows = [{number}] for MW and $",
+            )
+    if texts:
+        table.notes.append(f"passed over {listed([repr(t[:40]) for t in texts.values()], 5)}")

@@ -1,0 +1,60 @@
+"""Units of measure, as they are written in headings and cells."""
+
+import functools
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+CURRENCY = r"(?:us|a|c|ca|au|nz|r)?\$|[€£¥₹₩]|usd|euros?|eur|gbp|chf|cad|aud|jpy|cny|inr|dollars?"
+
+_SAME_CURRENCY = {"usd": "$", "us$": "$", "dollar": "$", "eur": "€", "euro": "€", "gbp": "£"}
+_MONEY = re.compile(rf"(k|m|thousand|1000|)({CURRENCY})(k|m|000s?|)")
+_MULTIPLES = {"": 1, "m": 10**6}
+_CENTS = ("c", "ct", "¢", "cent", "cents")
+_POWER = re.compile(r"([kmg])w(h?)(?:el?)?")
+_IN_MW = {"k": Decimal("0.001"), "m": Decimal(1), "g": Decimal(1000)}
+_HOURS = ("h", "hr", "hrs", "hour", "hours")
+
+
+class Measure(NamedTuple):
+    dimension: str
+    """The unit that `factor` converts to, such as MW or $/MWh."""
+    factor: Decimal = Decimal(1)
+    power: str = ""
+    """The prefix of the watt in it, if any: k, m or g."""
+    currency: str = ""
+
+
+@functools.lru_cache(maxsize=1024)
+def measure_of(text: str) -> Measure | None:
+    compact = re.sub(r"[\s_.()\[\]]", "", re.sub(r"(?<![a-z])per(?![a-z])", "/", text.casefold()))
+    above, slash, below = compact.partition("/")
+    if not slash:
+        return _simple(above)
+    top = _simple(above) if above else Measure("$")
+    if top is None:
+        return None
+    if below in ("start", "startup", "start-up", "unit"):
+        return top
+    if below == "min":
+        return top._replace(dimension=f"{top.dimension}/h", factor=top.factor * 60)
+    bottom = _simple(below) or Measure(below)
+    return Measure(
+        f"{top.dimension}/{bottom.dimension}",
+        top.factor / bottom.factor,
+        top.power or bottom.power,
+        top.currency,
+    )
+
+
+def _simple(text: str) -> Measure | None:
+    if power := _POWER.fullmatch(text):
+        return Measure(f"MW{power[2]}", _IN_MW[power[1]], power[1])
+    if money := _MONEY.fullmatch(text):
+        currency = _SAME_CURRENCY.get(money[2].removesuffix("s"), money[2].upper())
+        return Measure("$", Decimal(_MULTIPLES.get(money[1] + money[3], 1000)), "", currency)
+    if text in _CENTS:
+        return Measure("$", Decimal("0.01"))
+    if text in _HOURS:
+        return Measure("h")
+    return {"%": Measure("share", Decimal("0.01")), "pu": Measure("share")}.get(text)
