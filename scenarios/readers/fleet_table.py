@@ -70,7 +70,7 @@ def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
         if not {field, _STANDS_IN.get(field)} & {*sources, *chosen}:
             table.ambiguous(
                 f"no column gives the {field}",
-                f"head one {field!r}, or set columns.{field} to the heading, or formula, that gives it",
+                f"head one {field!r}, or set columns.{field} to a heading or a formula",
             )
     return sources
 

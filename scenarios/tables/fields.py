@@ -156,8 +156,8 @@ def _combined(in_cell: Measure | None, in_heading: Measure | None) -> Measure | 
     """The unit of a value. Where the two contradict each other, it is one that fits nothing."""
     if not in_cell or not in_heading:
         return in_cell or in_heading
-    is_bare_currency = in_cell[:2] == ("$", 1) and in_heading.dimension.startswith("$")
-    if is_bare_currency or in_cell[:2] == in_heading[:2]:
+    is_bare_currency = in_cell.dimension == "$" and in_cell.factor == 1
+    if (is_bare_currency and in_heading.dimension.startswith("$")) or in_cell[:2] == in_heading[:2]:
         return in_heading._replace(currency=in_cell.currency or in_heading.currency)
     return Measure("")
 
