@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from benchmarks.measure import DATA, markdown, seconds, timed
 from market import Auction, SolverOptions, choose_schemes
@@ -37,19 +38,24 @@ def cleared(path: Path, periods: int, gap: float) -> Auction:
 
 
 def egret_cost(path: Path, periods: int, gap: float) -> float:
-    from egret.models.unit_commitment import create_tight_unit_commitment_model
-    from egret.parsers.pglib_uc_parser import create_ModelData
-    from pyomo.contrib.solver.solvers.highs import Highs
-
-    logging.getLogger("egret").setLevel(logging.ERROR)
     case = json.loads(path.read_text())
     case |= {"time_periods": periods} | {key: case[key][:periods] for key in ("demand", "reserves")}
     for renewable in case["renewable_generators"].values():
         for key in ("power_output_minimum", "power_output_maximum"):
             renewable[key] = renewable[key][:periods]
+    return egret_least_cost(case, gap)
+
+
+def egret_least_cost(case: dict[str, Any], gap: float) -> float:
+    """`case` is in the format of pglib-uc."""
+    from egret.models.unit_commitment import create_tight_unit_commitment_model
+    from egret.parsers.pglib_uc_parser import create_ModelData
+    from pyomo.contrib.solver.solvers.highs import Highs
+
+    logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
-        (cut := Path(folder) / "case.json").write_text(json.dumps(case))
-        model = create_tight_unit_commitment_model(create_ModelData(str(cut)))
+        (file := Path(folder) / "case.json").write_text(json.dumps(case))
+        model = create_tight_unit_commitment_model(create_ModelData(str(file)))
     solved = Highs().solve(model, rel_gap=gap, solver_options={"output_flag": False})
     return float(solved.incumbent_objective)
 
@@ -89,7 +95,3 @@ def report() -> str:
         markdown(["Pricing", "CPU time", "Commitment solves", "Proven"], scheme_rows()),
     ]
     return "\n\n".join(tables)
-
-
-if __name__ == "__main__":
-    print(report())

@@ -59,7 +59,3 @@ def report() -> str:
         ],
     ]
     return markdown(["Experiment", "Measured", "Ratio", "Target"], rows)
-
-
-if __name__ == "__main__":
-    print(report())

@@ -1,0 +1,31 @@
+"""Runs the benchmarks, or those named, and writes their tables into the performance page."""
+
+import importlib
+import re
+import sys
+
+from benchmarks.measure import DATA, ROOT
+
+PARTS = ("clearing", "peers", "start_up", "growth", "day", "scale")
+PAGE = ROOT / "docs" / "performance.md"
+
+
+def main(parts: list[str]) -> None:
+    if unknown := set(parts) - set(PARTS):
+        sys.exit(f"There is no benchmark {unknown.pop()!r}. Choose from: {', '.join(PARTS)}.")
+    if not DATA.is_dir():
+        print("BREAKEVEN_DATA is not set, so real fleets are left out, and so is the page.")
+    for part in parts or PARTS:
+        report = importlib.import_module(f"benchmarks.{part}").report()
+        print(report, end="\n\n", flush=True)
+        if DATA.is_dir():
+            _record(part, report)
+
+
+def _record(part: str, report: str) -> None:
+    section = re.compile(rf"(<!-- {part} -->\n).*?(<!-- end -->)", re.DOTALL)
+    page = section.sub(lambda old: f"{old[1]}{report}\n{old[2]}", PAGE.read_text(encoding="utf-8"))
+    PAGE.write_text(page, encoding="utf-8")
+
+
+main(sys.argv[1:])

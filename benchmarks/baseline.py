@@ -1,0 +1,61 @@
+"""The yardstick: one commitment solve by persistent Pyomo on HiGHS, at zero gap."""
+
+import statistics
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.contrib.solver.solvers.highs import Highs
+
+from benchmarks.measure import timed_each
+from market import Bid, Fleet
+
+_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+_TUNED = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
+
+
+class Case(NamedTuple):
+    bids: tuple[Bid, ...]
+    demand: float
+
+
+class Baseline:
+    def __init__(self, fleet: Fleet, options: dict[str, bool]) -> None:
+        self._model = model = pyo.ConcreteModel()
+        units = range(len(fleet))
+        model.demand = pyo.Param(mutable=True, initialize=0.0)
+        model.marginal = pyo.Param(units, mutable=True, initialize=0.0)
+        model.startup = pyo.Param(units, mutable=True, initialize=0.0)
+        model.on = pyo.Var(units, domain=pyo.Binary)
+        model.output = pyo.Var(units, domain=pyo.NonNegativeReals)
+        model.rules = pyo.ConstraintList()
+        for place, unit in enumerate(fleet.units):
+            model.rules.add(model.output[place] <= unit.capacity * model.on[place])
+            model.rules.add(model.output[place] >= unit.min_output * model.on[place])
+        model.rules.add(sum(model.output.values()) == model.demand)
+        model.cost = pyo.Objective(
+            expr=sum(
+                model.marginal[u] * model.output[u] + model.startup[u] * model.on[u] for u in units
+            )
+        )
+        self._bids: tuple[Bid, ...] = ()
+        self._solver = solver = Highs()
+        solver.config.rel_gap = solver.config.abs_gap = 0
+        solver.config.solver_options = {"output_flag": False, **options}
+        # Only parameters change, so Pyomo need not search the model for anything else.
+        for check in solver.config.auto_updates:
+            solver.config.auto_updates[check] = check == "update_parameters"
+
+    def least_cost(self, case: Case) -> float:
+        if case.bids is not self._bids:
+            self._bids = case.bids
+            for place, bid in enumerate(case.bids):
+                self._model.marginal[place], self._model.startup[place] = bid
+        self._model.demand = case.demand
+        return float(self._solver.solve(self._model).incumbent_objective)
+
+
+def time_baseline(fleet: Fleet, cases: Sequence[Case]) -> tuple[list[float], list[float]]:
+    """Seconds and least costs, under the faster of HiGHS's default options and the tuned ones."""
+    runs = [timed_each(Baseline(fleet, options).least_cost, cases) for options in ({}, _TUNED)]
+    return min(runs, key=lambda run: statistics.median(run[0]))
