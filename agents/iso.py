@@ -19,8 +19,10 @@ class ISOAgent(mesa.Agent):  # type: ignore[misc]
 
     def collect(self, bids: Sequence[Bid], demand: Demand) -> Auction:
         """Open the auction. A shuffled list lets identical suppliers win ties in turn."""
-        listing = tuple(self.rng.permutation(len(bids)).tolist()) if self.shuffle else None
-        return self.house.auction(tuple(bids), demand, listing)
+        listing = list(self.house.fleet.positions)
+        if self.shuffle:
+            self.rng.shuffle(listing)
+        return self.house.auction(tuple(bids), demand, tuple(listing))
 
     def settle(self, auction: Auction) -> Settlement:
         return self.scheme.settle(auction)

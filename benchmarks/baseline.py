@@ -55,7 +55,10 @@ class Baseline:
         return float(self._solver.solve(self._model).incumbent_objective)
 
 
-def time_baseline(fleet: Fleet, cases: Sequence[Case]) -> tuple[list[float], list[float]]:
-    """Seconds and least costs, under the faster of HiGHS's default options and the tuned ones."""
-    runs = [timed_each(Baseline(fleet, options).least_cost, cases) for options in ({}, _TUNED)]
-    return min(runs, key=lambda run: statistics.median(run[0]))
+def faster_baseline(fleet: Fleet, cases: Sequence[Case]) -> Baseline:
+    """With HiGHS's default options or the tuned ones, whichever is faster on these cases."""
+
+    def median_time(baseline: Baseline) -> float:
+        return statistics.median(timed_each(baseline.least_cost, cases)[0])
+
+    return min(Baseline(fleet, {}), Baseline(fleet, _TUNED), key=median_time)

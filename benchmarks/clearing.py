@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import sim
-from benchmarks.baseline import Case, time_baseline
+from benchmarks.baseline import Case, faster_baseline
 from benchmarks.measure import DATA, Race, race_table, timed, timed_each
 from market import Auction, Bid, Demand, Fleet, choose_schemes
 from market.bids import truthful_bids
@@ -20,7 +20,8 @@ from tests.oracles.formulations import primal_dual_objective
 
 # Other people's fleets, with the number of demands tried and the target.
 _FLEETS = {"rts73": (40, 100), "ca610": (12, 30), "ferc978": (12, 30)}
-_WARM_UP_ROUNDS, _ROUNDS, _EVERY = 500, 5000, 25
+# The two sides take turns, so that a machine whose speed drifts treats them alike.
+_TURN, _ROUNDS_IN_A_TURN, _ROUNDS = 20, 400, 8000
 
 
 def cases_of(market: Scenario, count: int, spread: float = 0.0) -> list[Case]:
@@ -46,30 +47,46 @@ def assert_same(ours: Sequence[float], theirs: Sequence[float], tolerance: float
 
 
 def commitment(title: str, fleet: Fleet, cases: list[Case], target: float) -> Race:
-    theirs, costs = time_baseline(fleet, cases)
-    ours, auctions = timed_each(partial(cleared, fleet), cases)
-    assert_same([auction.least_cost for auction in auctions], costs)
-    return Race(f"Commitment, {title}", ours, "baseline", theirs, target)
+    baseline, race = (
+        faster_baseline(fleet, cases),
+        Race(f"Commitment, {title}", [], "baseline", [], target),
+    )
+    for start in range(0, len(cases), _TURN):
+        turn = cases[start : start + _TURN]
+        theirs, costs = timed_each(baseline.least_cost, turn)
+        ours, auctions = timed_each(partial(cleared, fleet), turn)
+        assert_same([auction.least_cost for auction in auctions], costs)
+        race.add(ours, theirs)
+    return race
 
 
 def whole_round(scarf: Scenario, scheme: str) -> Race:
     """No demand comes twice, so nothing is served from a cache."""
     market = scarf.with_demand({"distribution": "uniform", "low": 16, "high": 153})
     model = sim.MarketModel(market, scheme, strategy="roth-erev")
-    for _ in range(_WARM_UP_ROUNDS):
-        model.step()
-    ours = [timed(model.step)[0] for _ in range(_ROUNDS)]
-    results = model.results(last=_ROUNDS)
-    markets, suppliers = results.markets[::_EVERY], results.suppliers.set_index("round")
+    race = Race(f"A whole Scarf round of 16 learners, `{scheme}`", [], "baseline", [], 25)
+    baseline = faster_baseline(market.fleet, _play(model)[1])
+    for _ in range(_ROUNDS // _ROUNDS_IN_A_TURN):
+        ours, cases, bid_costs = _play(model)
+        theirs, costs = timed_each(baseline.least_cost, cases)
+        assert_same(bid_costs, costs)
+        race.add(ours, theirs)
+    assert model.results().markets["revenue_adequate"].all()
+    return race
+
+
+def _play(model: sim.MarketModel) -> tuple[list[float], list[Case], list[float]]:
+    """The seconds of each round of a turn; and the bids, demand and cost of some of them."""
+    times = [timed(model.step)[0] for _ in range(_ROUNDS_IN_A_TURN)]
+    results = model.results(last=_ROUNDS_IN_A_TURN)
+    markets = results.markets[:: _ROUNDS_IN_A_TURN // _TURN]
+    suppliers = results.suppliers.set_index("round")
     cases = [
         Case(tuple(map(Bid, bids["marginal_bid"], bids["startup_bid"])), demand)
         for number, demand in zip(markets["round"], markets["demand"], strict=True)
         for bids in [suppliers.loc[number]]
     ]
-    theirs, costs = time_baseline(market.fleet, cases)
-    assert_same(markets["bid_cost"].tolist(), costs)
-    assert results.markets["revenue_adequate"].all()
-    return Race(f"A whole Scarf round of 16 learners, `{scheme}`", ours, "baseline", theirs, 25)
+    return times, cases, markets["bid_cost"].tolist()
 
 
 def primal_dual(title: str, market: Scenario, count: int, target: float) -> Race:
@@ -83,13 +100,13 @@ def primal_dual(title: str, market: Scenario, count: int, target: float) -> Race
         cases,
     )
     for case, settlement, gap in zip(cases, settled, gaps, strict=True):
-        # SCIP meets (27) only to a tolerance, which is worth this much of the cost.
+        # SCIP meets (27) only to a tolerance, which is worth up to this much of the cost.
         slack = 1e-6 * cleared(fleet, case).least_cost
         assert abs(settlement.details["duality_gap"] - gap) <= slack, (case.demand, gap)
     return Race(f"Clearing under `pd`, {title}", ours, "SCIP", theirs, target)
 
 
-def deviation(scarf: Scenario, baseline: Sequence[float]) -> Race:
+def deviation(scarf: Scenario, baseline: list[float]) -> Race:
     rules, ours = Rules.of(choose_schemes("mzu")[0], scarf.caps, scarf.costs), []
     for number, case in enumerate(cases_of(scarf, 32)):
         unit = [number % len(scarf.fleet)]

@@ -35,10 +35,14 @@ class Race(NamedTuple):
     """CPU seconds for each case, of Breakeven and of a rival."""
 
     work: str
-    ours: Sequence[float]
+    ours: list[float]
     rival: str
-    theirs: Sequence[float]
+    theirs: list[float]
     target: float | None = None
+
+    def add(self, ours: Iterable[float], theirs: Iterable[float]) -> None:
+        self.ours.extend(ours)
+        self.theirs.extend(theirs)
 
     def row(self) -> list[str]:
         ours, theirs = statistics.median(self.ours), statistics.median(self.theirs)

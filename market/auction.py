@@ -1,5 +1,6 @@
 """One auction: bids and demand in, a least-cost schedule out, for any scheme to price."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -37,13 +38,11 @@ class Auction:
         options: SolverOptions | None = None,
         listing: Sequence[int] | None = None,
     ) -> None:
-        _check_bids(fleet, bids)
+        self.marginal_bids, self.startup_bids = _checked_columns(fleet, bids)
         self.fleet, self.bids, self.demand = fleet, tuple(bids), demand
         self.options = options or SolverOptions()
-        self.marginal_bids = read_only([bid.marginal for bid in bids])
-        self.startup_bids = read_only([bid.startup for bid in bids])
-        self.listing = range(len(fleet)) if listing is None else listing
-        self.is_day = demand.periods > 1 or any(demand.reserves) or not fleet.is_plain
+        self.listing = fleet.positions if listing is None else tuple(listing)
+        self.is_day = is_day(fleet, demand)
         """False for the paper's market, one period of plain units, which has fast engines."""
 
     def start_budget(self) -> Budget:
@@ -161,13 +160,27 @@ class Auction:
         return can_do_without(self.problem, units, self.start_budget())
 
 
-def _check_bids(fleet: Fleet, bids: Sequence[Bid]) -> None:
+def is_day(fleet: Fleet, demand: Demand) -> bool:
+    return demand.periods > 1 or any(demand.reserves) or not fleet.is_plain
+
+
+def _checked_columns(fleet: Fleet, bids: Sequence[Bid]) -> tuple[Floats, Floats]:
     if len(bids) != len(fleet):
         raise InputError(f"{len(fleet)} suppliers submitted {len(bids)} bids")
+    if set(map(type, bids)) != {Bid}:
+        _check_each(fleet, bids)
+    marginal, startup = zip(*bids, strict=True)
+    if not math.isfinite(sum(marginal) + sum(startup)) or min(startup) < 0:
+        _check_each(fleet, bids)
+    return read_only(marginal), read_only(startup)
+
+
+def _check_each(fleet: Fleet, bids: Sequence[Bid]) -> None:
+    """Finds the supplier to blame, which is too slow to do in every round."""
     for name, bid in zip(fleet.names, bids, strict=True):
         if not isinstance(bid, Bid):
             raise InputError(f"supplier {name!r} submitted {bid!r}, which is not a Bid")
-        if not (-np.inf < bid.marginal < np.inf and 0 <= bid.startup < np.inf):
+        if not (math.isfinite(bid.marginal) and 0 <= bid.startup < math.inf):
             raise InputError(
                 f"supplier {name!r} submitted {bid!r}: "
                 "bids must be finite, and a start-up bid must not be negative"

@@ -44,6 +44,7 @@ class Fleet:
         self.units = tuple(units)
         self.names = tuple(unit.name for unit in self.units)
         self.owners = tuple(unit.owner for unit in self.units)
+        self.positions = tuple(range(len(self.units)))
         if not self.units:
             raise InputError("a market needs at least one supplier")
         for name, count in Counter(self.names).items():

@@ -1,12 +1,10 @@
 """The duals of the demand constraint (2), with the commitment fixed."""
 
-import math
 from typing import NamedTuple
-
-import numpy as np
 
 from market.arrays import Floats
 from market.fleet import Fleet
+from market.kernels.duals import demand_duals
 
 
 class MarginalPrices(NamedTuple):
@@ -19,17 +17,9 @@ class MarginalPrices(NamedTuple):
 
 
 def one_period_marginal_prices(fleet: Fleet, bids: Floats, quantity: Floats) -> MarginalPrices:
-    running_bids = np.where(quantity > 0, bids, math.inf)
-    lowest = _greatest(np.where(quantity > fleet.min_output, bids, -math.inf))
-    highest = _least(np.where(quantity < fleet.capacity, running_bids, math.inf))
-    price = np.where(lowest > -math.inf, lowest, _least(running_bids))
-    price.flags.writeable = False
-    return MarginalPrices(price, lowest, highest)
-
-
-def _greatest(by_unit: Floats) -> Floats:
-    return np.maximum.reduce(by_unit, axis=-1, keepdims=True)
-
-
-def _least(by_unit: Floats) -> Floats:
-    return np.minimum.reduce(by_unit, axis=-1, keepdims=True)
+    rows = (-1, len(fleet))
+    duals = demand_duals(
+        fleet.capacity, fleet.min_output, bids.reshape(rows), quantity.reshape(rows)
+    ).reshape(3, *bids.shape[:-1], 1)
+    duals.flags.writeable = False
+    return MarginalPrices(duals[0], duals[1], duals[2])

@@ -1,6 +1,5 @@
 """The Mesa model: a market that runs round by round under one pricing scheme."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
@@ -19,6 +18,7 @@ from market import (
     InfeasibleDemandError,
     InputError,
     Scheme,
+    Settlement,
     UnsolvedError,
     choose_schemes,
 )
@@ -26,7 +26,6 @@ from market.bids import truthful_bids
 from market.checks import Check
 from market.clearing_house import ClearingHouse
 from market.gaming.what_if import Rules, WhatIf
-from market.settlement import Statement
 from scenarios import load_scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies, assign_strategies
@@ -93,9 +92,8 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         except (InfeasibleDemandError, UnsolvedError) as failure:
             self._record_failure(auction, failure)
             return
-        statements = settlement.statements()
-        checks = list(map(SupplierAgent.check, self.suppliers, statements))
-        self._let_suppliers_learn(auction, statements, checks)
+        checks = list(map(SupplierAgent.check, self.suppliers, settlement.statements()))
+        self._let_suppliers_learn(auction, settlement, checks)
         self.failure = None
         self.history.append(
             Round.settled(self.round, auction, settlement, checks, self._least_true_cost(auction))
@@ -133,11 +131,10 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
     def _inform(self, notice: Notice, demand: Demand, unit: int) -> Notice:
         if (last := self._auction) is None:
             return notice
-        listing = tuple(last.listing)
         owned = last.fleet.units_by_owner[last.fleet.owners[unit]]
 
         def profits_if(bids: Sequence[Bid]) -> Sequence[float]:
-            repeated = self.iso.house.auction(last.bids, demand, listing)
+            repeated = self.iso.house.auction(last.bids, demand, last.listing)
             allowed = np.array([self.market.caps.clip(bid) for bid in bids])
             try:
                 return list(WhatIf(repeated, self.rules, [unit], owned).profits(allowed).tolist())
@@ -147,29 +144,26 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         return notice._replace(profits_if=profits_if)
 
     def _let_suppliers_learn(
-        self, auction: Auction, statements: Sequence[Statement], checks: Sequence[Check]
+        self, auction: Auction, settlement: Settlement, checks: Sequence[Check]
     ) -> None:
         demand = auction.demand.total
         if demand == 0:
             return
-        price = average_price(statements[0].prices, auction.demand)
-        owners = self.market.fleet.owners
+        price = average_price(settlement.prices.tolist(), auction.demand)
+        owners = auction.fleet.owners
         profits = dict.fromkeys(owners, 0.0)
         for owner, check in zip(owners, checks, strict=True):
             profits[owner] += check.profit
-        for supplier, owner, bid, statement in zip(
-            self.suppliers, owners, auction.bids, statements, strict=True
+        for supplier, owner, bid, quantity in zip(
+            self.suppliers, owners, auction.bids, settlement.schedule.energy.tolist(), strict=True
         ):
-            supplier.learn(Feedback(demand, price, bid, sum(statement.quantity), profits[owner]))
+            supplier.learn(Feedback(demand, price, bid, quantity, profits[owner]))
 
     def _least_true_cost(self, auction: Auction) -> float:
         """The yardstick of efficiency. It is worked out beside the market, which never sees it."""
-        if auction.bids != self._truthful_bids:
-            auction = self.iso.house.auction(self._truthful_bids, auction.demand, None)
-        try:
+        if auction.bids == self._truthful_bids or auction.demand.total == 0:
             return auction.least_cost
-        except UnsolvedError:
-            return math.nan
+        return self.iso.house.least_cost(self._truthful_bids, auction.demand)
 
     def _record_failure(
         self, auction: Auction, failure: InfeasibleDemandError | UnsolvedError

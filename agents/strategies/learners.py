@@ -30,13 +30,12 @@ class _ProfitRange:
         return self.highest - self.lowest or 1.0
 
 
-def _draw(weights: list[float], common: float, chance: float) -> tuple[int, float]:
-    """A place in proportion to its weight plus `common`, and the sum of the weights."""
-    totals = list(accumulate(weights))
-    target = chance * (totals[-1] + common * len(weights))
+def _draw(totals: list[float], common: float, chance: float) -> int:
+    """A place in proportion to its weight plus `common`, from the weights' running totals."""
+    target = chance * (totals[-1] + common * len(totals))
     if target < totals[-1]:
-        return bisect(totals, target), totals[-1]
-    return min(int((target - totals[-1]) / (common or 1)), len(weights) - 1), totals[-1]
+        return bisect(totals, target)
+    return min(int((target - totals[-1]) / (common or 1)), len(totals) - 1)
 
 
 @dataclass(config=PARAMETERS, kw_only=True)
@@ -57,10 +56,11 @@ class RothErev(MenuStrategy):
         super().start()
         # A propensity is (own + common) / inflation, so that a round changes three numbers.
         self._own, self._common, self._inflation = [0.0] * len(self.menu), 1.0, 1.0
+        self._totals = list(accumulate(self._own))
         self._usual_profit, self._range = 0.0, _ProfitRange()
 
     def bid(self, notice: Notice) -> Bid:
-        self.choice, _ = _draw(self._own, self._common, self.bidder.random.random())
+        self.choice = _draw(self._totals, self._common, self.bidder.random.random())
         return self.menu[self.choice]
 
     def learn(self, feedback: Feedback) -> None:
@@ -75,6 +75,7 @@ class RothErev(MenuStrategy):
     def _rescale(self) -> None:
         total = sum(self._own) + self._common
         self._own, self._common = [weight / total for weight in self._own], self._common / total
+        self._totals = list(accumulate(self._own))
         # Beyond this, the next reward would outweigh the whole past anyway.
         self._inflation = min(self._inflation / total, math.sqrt(_RESCALE_ABOVE))
 
@@ -83,6 +84,7 @@ class RothErev(MenuStrategy):
         spread = reward * self.experimentation / max(1, len(self.menu) - 1)
         self._common += spread
         self._own[self.choice] += max(0.0, reward * (1 - self.experimentation) - spread)
+        self._totals = list(accumulate(self._own))
 
 
 @dataclass(config=PARAMETERS, kw_only=True)
@@ -156,10 +158,11 @@ class Exp3(MenuStrategy):
 
     def bid(self, notice: Notice) -> Bid:
         random, size = self.bidder.random, len(self.menu)
-        self.choice, total = _draw(self._weights, 0.0, random.random())
+        totals = list(accumulate(self._weights))
+        self.choice = _draw(totals, 0.0, random.random())
         if random.random() < self.exploration:
             self.choice = random.randrange(size)
-        share = self._weights[self.choice] / total
+        share = self._weights[self.choice] / totals[-1]
         self._probability = (1 - self.exploration) * share + self.exploration / size
         return self.menu[self.choice]
 

@@ -6,8 +6,6 @@ from abc import ABC, abstractmethod
 from enum import Flag, auto
 from typing import ClassVar
 
-import numpy as np
-
 from market.auction import Auction
 from market.day.validator import validate
 from market.errors import InputError
@@ -59,7 +57,7 @@ class Scheme(ABC):
         settlement = self.price_day(auction) if auction.is_day else self.price(auction)
         if not isinstance(settlement, Settlement):
             raise InputError(f"scheme {self.name!r} returned {settlement!r}, not a Settlement")
-        if not np.isfinite(settlement.prices.sum() + settlement.side_payments.sum()):
+        if not math.isfinite(sum(settlement.prices.tolist() + settlement.side_payments.tolist())):
             raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
         if auction.is_day and settlement.schedule is not auction.schedule:
             validate(auction.fleet, auction.demand, settlement.schedule)

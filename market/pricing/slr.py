@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 
 from market.arrays import Floats
@@ -26,9 +24,9 @@ class SemiLagrangian(Scheme):
         scheduled = auction.schedule.energy
         # Dropping one unit saves its average cost per MWh, so the maximum is at least this.
         price = highest_average_cost(auction).item()
+        relaxed = with_unserved_demand(problem, price)
         while True:
             cost, tolerance = dispatch_cost(problem, scheduled)
-            relaxed = with_unserved_demand(problem, price)
             cheaper = solve(relaxed, budget, cutoff=cost - tolerance, break_ties=False)
             if cheaper.quantity is None:
                 break
@@ -39,8 +37,9 @@ class SemiLagrangian(Scheme):
             saving_rate = _saving(problem, scheduled, served) / unserved
             if saving_rate <= price:
                 break
-            price = saving_rate
-        return replace(auction.settle(price), proven=cheaper.proven)
+            price = relaxed.marginal[-1] = saving_rate
+        no_payments = np.zeros(len(scheduled))
+        return Settlement(auction.schedule, np.array([price]), no_payments, proven=cheaper.proven)
 
     def price_day(self, auction: Auction) -> Settlement:
         from market.pricing.day.slr import price_day

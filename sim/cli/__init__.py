@@ -1,6 +1,7 @@
 """The command line."""
 
 import atexit
+import gc
 import io
 import os
 import sys
@@ -17,6 +18,9 @@ BAD_INPUT, UNSOLVED, INTERRUPTED = 2, 3, 130
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and turn the failures that a user can mend into a message."""
+    # Or the collector spends a fifth of a short command on modules, as they load and at the exit.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
