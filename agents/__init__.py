@@ -2,7 +2,16 @@
 
 from agents.iso import ISOAgent
 from agents.strategies import make_strategy
-from agents.strategies.strategy import Feedback, Notice, Strategy
-from agents.supplier import SupplierAgent
+from agents.strategies.strategy import Bidder, Feedback, Notice, Strategy
+from agents.supplier import BidCappedWarning, SupplierAgent
 
-__all__ = ["Feedback", "ISOAgent", "Notice", "Strategy", "SupplierAgent", "make_strategy"]
+__all__ = [
+    "BidCappedWarning",
+    "Bidder",
+    "Feedback",
+    "ISOAgent",
+    "Notice",
+    "Strategy",
+    "SupplierAgent",
+    "make_strategy",
+]

@@ -22,10 +22,13 @@ class SupplierAgent(mesa.Agent):  # type: ignore[misc]
         super().__init__(model)
         self.unit, self.cost, self.caps = bidder.unit, bidder.cost, bidder.caps
         self.strategy = strategy.for_bidder(bidder)
+        self.was_capped = False
+        """Whether its latest bid had to be moved to within the caps."""
 
     def bid(self, notice: Notice) -> Bid:
         bid = self.strategy.bid(notice)
-        return bid if isinstance(bid, Bid) and self.caps.allows(bid) else self._capped(bid)
+        self.was_capped = not (isinstance(bid, Bid) and self.caps.allows(bid))
+        return self._capped(bid) if self.was_capped else bid
 
     def check(self, statement: Statement) -> Check:
         """Its profit, and whether it would rather self-schedule."""

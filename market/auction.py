@@ -122,6 +122,10 @@ class Auction:
         prices: ArrayLike,
         side_payments: ArrayLike = 0.0,
         reserve_prices: Floats | None = None,
+        *,
+        proven: bool = True,
+        details: Mapping[str, float] | None = None,
+        note: str = "",
     ) -> Settlement:
         """Settle the least-cost schedule. One number serves for every period, or every unit."""
         by_unit = self.marginal_bids.shape
@@ -130,6 +134,9 @@ class Auction:
             np.full((*by_unit[:-1], self.demand.periods), prices, dtype=np.float64),
             np.full(by_unit, side_payments, dtype=np.float64),
             self._or_marginal(reserve_prices),
+            proven,
+            details=details or {},
+            note=note,
         )
 
     def _or_marginal(self, reserve_prices: Floats | None) -> Floats | None:

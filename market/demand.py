@@ -19,6 +19,9 @@ class Demand:
     """In $/MWh. No load is ever shed; `vcg` uses it to value a unit that the market needs."""
 
     def __post_init__(self) -> None:
+        if type(self.load) is not tuple or type(self.reserves) is not tuple:
+            object.__setattr__(self, "load", tuple(self.load))
+            object.__setattr__(self, "reserves", tuple(self.reserves))
         if not self.load or len(self.reserves) not in (0, len(self.load)):
             raise InputError(f"{len(self.load)} periods have {len(self.reserves)} reserves")
         for value in self.load + self.reserves:

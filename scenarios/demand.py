@@ -1,7 +1,7 @@
 """How demand moves from round to round."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -43,7 +43,8 @@ class DemandProcess(Section):
     def _from_shorthand(cls, value: Any) -> Any:
         if isinstance(value, dict | cls):
             return value
-        return {"profile": value} if isinstance(value, list) else {"constant": value}
+        is_series = isinstance(value, Collection) and not isinstance(value, str)
+        return {"profile": list(value)} if is_series else {"constant": value}
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

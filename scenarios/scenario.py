@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from market import Bid, BidCaps, Cost, Demand, Fleet, InputError
 from market.demand import DEFAULT_VALUE_OF_LOST_LOAD
@@ -30,7 +30,7 @@ class Scenario(Section):
     name: Name = Field("market", description="For titles; by default, the file's name")
     description: Sentence = Field("", description="One line on what the market is")
     notes: list[Sentence] = Field([], description="Shown with every result; readers add their own")
-    suppliers: list[Supplier] = Field(min_length=1, description="In the order that breaks ties")
+    suppliers: tuple[Supplier, ...] = Field(description="In the order that breaks ties")
     demand: DemandProcess | None = Field(None, description="May be left to `--demand`")
     strategy: StrategyChoice = Field(
         StrategyChoice(name="truthful"), description="How suppliers bid, unless listed below"
@@ -51,6 +51,14 @@ class Scenario(Section):
         DEFAULT_VALUE_OF_LOST_LOAD,
         description="In $/MWh; what `vcg` counts for demand that cannot be met without a unit",
     )
+
+    @field_validator("suppliers", mode="before")
+    @classmethod
+    def _as_tuple(cls, value: Any) -> Any:
+        """A list could be changed under the cached `fleet` and `costs`."""
+        if value in ([], ()):
+            raise ValueError("a market needs at least one")
+        return tuple(value) if isinstance(value, list) else value
 
     @model_validator(mode="after")
     def _names_are_unambiguous(self) -> Self:
@@ -113,7 +121,20 @@ class Scenario(Section):
                 f"{self.name} has a demand for each of its {len(self.day)} periods. "
                 "To set a single one, first choose a period with --period."
             )
+        if changed.demand and changed.day and changed.demand.reserves is None:
+            return changed._with_reserves_of(self)
         return changed
+
+    def _with_reserves_of(self, other: "Scenario") -> "Scenario":
+        """A new load for a day does not waive its reserve requirement."""
+        if not (self.day and other.demand and any(reserves := other.demand.reserves or [])):
+            return self
+        if len(reserves) != len(self.day):
+            raise InputError(
+                f"{self.name} has reserves for {len(reserves)} periods, and the new demand has "
+                f"{len(self.day)}: give it reserves too, or zeros for none"
+            )
+        return self.replace(demand={"day": self.day, "reserves": reserves})
 
     def all_notes(self) -> list[str]:
         """`notes`, and what a market of one period leaves out."""
@@ -132,6 +153,14 @@ class Scenario(Section):
         """A copy with some fields changed, validated like a file."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         return validated(Scenario, fields | changes, source=self.name)
+
+    def replace_supplier(self, supplier: str, /, **changes: Any) -> "Scenario":
+        """A copy with some fields of one supplier changed, or of all the units that it counts."""
+        entries = {each.name: each.model_dump(exclude_unset=True) for each in self.suppliers}
+        if supplier not in entries:
+            raise unknown_name("supplier", supplier, entries)
+        entries[supplier] |= changes
+        return self.replace(suppliers=list(entries.values()))
 
     @cached_property
     def fleet(self) -> Fleet:

@@ -1,7 +1,9 @@
-"""The fields of a scenario file: their types, units, defaults and meaning."""
+"""The types and limits that all sections of a scenario or experiment file share."""
 
 import unicodedata
-from typing import Annotated, Any
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
@@ -32,6 +34,11 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """pydantic's own checks nothing, and keeps what was cached from the old fields."""
+        fields = {name: getattr(self, name) for name in self.model_fields_set}
+        return self.model_validate({**(deepcopy(fields) if deep else fields), **(update or {})})
 
 
 class StrategyChoice(BaseModel):

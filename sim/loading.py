@@ -5,14 +5,14 @@ from os import PathLike
 from pathlib import Path
 
 from sim.results import LazyTables, Results, read_table
-from sim.storage import is_study, read_manifest
+from sim.storage import is_experiment, read_manifest
 
 
 def load(folder: str | PathLike[str]) -> Results:
     """The results that any command saved there. Of an experiment, the runs finished so far."""
     path = Path(folder)
     manifest = read_manifest(path)
-    if is_study(manifest):
+    if is_experiment(manifest):
         from sim.experiments.reading import read_study
 
         return read_study(path, manifest)

@@ -1,7 +1,7 @@
 """The Mesa model: a market that runs round by round under one pricing scheme."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from random import Random
 from typing import Any
@@ -9,8 +9,7 @@ from typing import Any
 import mesa
 import numpy as np
 
-from agents import Feedback, ISOAgent, Notice, SupplierAgent
-from agents.strategies.strategy import Bidder
+from agents import Bidder, Feedback, ISOAgent, Notice, SupplierAgent
 from market import (
     Auction,
     Bid,
@@ -19,6 +18,7 @@ from market import (
     InputError,
     Scheme,
     Settlement,
+    SolverOptions,
     UnsolvedError,
     choose_schemes,
 )
@@ -30,7 +30,7 @@ from scenarios import load_scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies, assign_strategies
 from sim.results import Results
-from sim.rounds import Round, average_price
+from sim.rounds import Cleared, Round, average_price
 from sim.tables import tabulate
 
 
@@ -38,7 +38,6 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
     """Supplier agents bid to an ISO agent. Each `step()` is one round.
 
     Models with the same seed face the same demands and break ties alike, whatever their scheme.
-    Those that share a `house` also share the work of clearing equal bids.
     """
 
     def __init__(
@@ -49,7 +48,8 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         strategy: Strategies = None,
         seed: int = 0,
         shuffle: bool = True,
-        house: ClearingHouse | None = None,
+        solver: SolverOptions | None = None,
+        _house: ClearingHouse | None = None,  # shared by models that then clear equal bids once
     ) -> None:
         if not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
@@ -61,7 +61,8 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
 
         demand_seed, supplier_seed = np.random.SeedSequence(int(seed)).spawn(2)
         self._demands = market.demands(np.random.default_rng(demand_seed))
-        self.iso = ISOAgent(self, house or ClearingHouse(market.fleet), schemes[0], shuffle)
+        self._given_seed, house = int(seed), _house or ClearingHouse(market.fleet, solver)
+        self.iso = ISOAgent(self, house, schemes[0], shuffle)
         self.suppliers = [
             SupplierAgent(self, Bidder(unit, cost, market.caps, Random(own_seed)), own_strategy)
             for unit, cost, own_strategy, own_seed in zip(
@@ -90,13 +91,12 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         try:
             settlement = self.iso.settle(auction)
         except (InfeasibleDemandError, UnsolvedError) as failure:
-            self._record_failure(auction, failure)
+            self._record(auction, failure)
             return
         checks = list(map(SupplierAgent.check, self.suppliers, settlement.statements()))
         self._let_suppliers_learn(auction, settlement, checks)
-        self.failure = None
-        self.history.append(
-            Round.settled(self.round, auction, settlement, checks, self._least_true_cost(auction))
+        self._record(
+            auction, Cleared.of(auction, settlement, checks, self._least_true_cost(auction))
         )
 
     def latest_auction(self) -> Auction:
@@ -117,6 +117,7 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             "schemes": {self.iso.scheme.name: self.iso.scheme.summary()},
             "strategies": {each.unit.name: each.strategy.label for each in self.suppliers},
             "solver": asdict(self.iso.house.options),
+            "seed": self._given_seed,
         }
 
     def _call_for_bids(self, demand: Demand) -> list[Bid]:
@@ -141,7 +142,7 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             except InfeasibleDemandError:
                 return [0.0] * len(bids)
 
-        return notice._replace(profits_if=profits_if)
+        return replace(notice, profits_if=profits_if)
 
     def _let_suppliers_learn(
         self, auction: Auction, settlement: Settlement, checks: Sequence[Check]
@@ -165,9 +166,14 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
             return auction.least_cost
         return self.iso.house.least_cost(self._truthful_bids, auction.demand)
 
-    def _record_failure(
-        self, auction: Auction, failure: InfeasibleDemandError | UnsolvedError
+    def _record(
+        self, auction: Auction, outcome: Cleared | InfeasibleDemandError | UnsolvedError
     ) -> None:
-        self.failure = failure
-        status = "infeasible" if isinstance(failure, InfeasibleDemandError) else "unsolved"
-        self.history.append(Round.failed(self.round, auction, status))
+        if isinstance(outcome, Cleared):
+            cleared, self.failure, status = outcome, None, outcome.status
+        else:
+            cleared, self.failure = None, outcome
+            status = "infeasible" if isinstance(outcome, InfeasibleDemandError) else "unsolved"
+        bids = auction.marginal_bids, auction.startup_bids
+        capped = sum(supplier.was_capped for supplier in self.suppliers)
+        self.history.append(Round(self.round, auction.demand, *bids, capped, status, cleared))

@@ -21,41 +21,36 @@ class Cleared(NamedTuple):
     checks: Floats
     """A row for each supplier, and a column for each field of `Check`."""
 
-
-class Round(NamedTuple):
-    number: int
-    demand: Demand
-    marginal_bids: Floats
-    startup_bids: Floats
-    status: str
-    cleared: Cleared | None
-
     @classmethod
-    def failed(cls, number: int, auction: Auction, status: str) -> "Round":
-        return cls(
-            number, auction.demand, auction.marginal_bids, auction.startup_bids, status, None
-        )
-
-    @classmethod
-    def settled(
+    def of(
         cls,
-        number: int,
         auction: Auction,
         settlement: Settlement,
         checks: Sequence[Check],
         least_true_cost: float,
-    ) -> "Round":
-        cleared = Cleared(
+    ) -> "Cleared":
+        return cls(
             settlement,
             auction.marginal_prices if auction.demand.total > 0 else None,
             float(auction.bid_costs(settlement.schedule).sum()),
             least_true_cost,
             np.fromiter(chain.from_iterable(checks), np.float64).reshape(len(checks), -1),
         )
-        status = "optimal" if settlement.proven and settlement.schedule.proven else "feasible"
-        return cls(
-            number, auction.demand, auction.marginal_bids, auction.startup_bids, status, cleared
-        )
+
+    @property
+    def status(self) -> str:
+        is_proven = self.settlement.proven and self.settlement.schedule.proven
+        return "optimal" if is_proven else "feasible"
+
+
+class Round(NamedTuple):
+    number: int
+    demand: Demand
+    marginal_bids: Floats
+    startup_bids: Floats
+    bids_capped: int
+    status: str
+    cleared: Cleared | None
 
     @property
     def details(self) -> Mapping[str, float]:

@@ -52,6 +52,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def is_study(manifest: Mapping[str, Any]) -> bool:
+def is_experiment(manifest: Mapping[str, Any]) -> bool:
     """Whether the folder is one that `experiment` fills run by run."""
     return "runs" in manifest

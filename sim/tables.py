@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from market import InputError
 from market.arrays import Floats
 from market.checks import Check
 from market.kernels.problem import SAME_COST
@@ -94,7 +95,7 @@ class _Columns:
         losers = np.heaviside(-self.profit, 0).sum(axis=1)
         turnover = (np.abs(self.payment) + np.abs(self.side_payment)).sum(axis=1)
         details = dict.fromkeys(key for each in rounds for key in each.details)
-        return {
+        columns: dict[str, ArrayLike] = {
             "demand": self.load.sum(axis=1),
             "status": [each.status for each in rounds],
             "price": [
@@ -112,12 +113,15 @@ class _Columns:
             "revenue_adequate": 1 - np.sign(losers),
             "suppliers_with_loss": losers,
             "suppliers_self_scheduling": np.sign(self.lost).sum(axis=1),
+            "bids_capped": [each.bids_capped for each in rounds],
             "engine": [r.cleared.settlement.schedule.engine if r.cleared else "" for r in rounds],
             "gap": self._stack(lambda c: c.settlement.schedule.gap),
             "tie_rule_applied": self._stack(lambda c: c.settlement.schedule.tie_rule_applied),
             "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
-            **{key: [each.details.get(key, np.nan) for each in rounds] for key in details},
         }
+        for key in details.keys() & {*columns, "scheme", "round"}:
+            raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")
+        return columns | {key: [r.details.get(key, np.nan) for r in rounds] for key in details}
 
     def _efficiency_loss(self) -> Floats:
         least = self._stack(lambda c: c.least_true_cost)
@@ -139,11 +143,18 @@ class _Columns:
             "lost_opportunity": self.lost,
             "lost_opportunity_at_price": self.lost_at_price,
             "would_self_schedule": self.lost,
-            "marginal_adjustment": self.marginal_adjustment.mean(axis=2),
+            "marginal_adjustment": self._mean_adjustment(),
             "startup_adjustment": self._stack(
                 lambda c: c.settlement.startup_adjustments, self.units
             ),
         }
+
+    def _mean_adjustment(self) -> Floats:
+        """Weighted by output, if there is any, so that Δb·q is the charge."""
+        weights = np.where(self.quantity.any(axis=2, keepdims=True), self.quantity, 1.0)
+        shares = weights / weights.sum(axis=2, keepdims=True)
+        mean: Floats = (self.marginal_adjustment * shares).sum(axis=2)
+        return mean
 
     def prices(self) -> dict[str, ArrayLike]:
         marginal = self._stack(

@@ -152,3 +152,21 @@ def test_a_console_that_is_not_utf8_gets_every_row(tmp_path):
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     printed = subprocess.run(command, env=ascii_only, capture_output=True, check=True).stdout
     assert rb"\u6c34\u529b" in printed
+
+
+@pytest.mark.parametrize(
+    ("command", "unused"),
+    [
+        (["--help"], {"mesa", "numba", "numpy", "pandas"}),
+        (
+            ["clear", "scarf"],
+            {"distributed", "highspy", "matplotlib", "openpyxl", "pyomo", "solara"},
+        ),
+    ],
+)
+def test_a_command_imports_no_package_that_it_does_not_use(command, unused):
+    python = [sys.executable, "-X", "importtime", ROOT / "run.py"]
+    log = subprocess.run([*python, *command], capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "typer" in imported
+    assert imported & unused == set()

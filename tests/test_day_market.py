@@ -9,10 +9,10 @@ import pytest
 import sim
 from market import InfeasibleDemandError, InputError, Scheme, SolverOptions, UnsolvedError
 from market.activity import watching
-from market.day.validator import validate
 from market.pricing import SCHEMES
 from market.pricing.scheme import Promise
 from market.self_schedule import best_day_profit
+from market.validator import validate
 from scenarios import Scenario, load_scenario
 from tests.days import feasible_days, random_day, random_unit
 from tests.markets import supplier

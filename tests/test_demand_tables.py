@@ -74,3 +74,14 @@ def test_a_table_serves_as_the_demand_of_a_study(run, tmp_path):
     printed = run("simulate", BUILT_IN["scarf"], "--demand", "load.xlsx", "--rounds", 2)
     assert "at demand 10 to 47.5" in printed.out
     assert "sheet 'May'; read 'Demand' as demand" in printed.out
+
+
+def test_a_new_load_keeps_the_days_reserves(tmp_path):
+    day, path = load_scenario("ten-unit", periods=2), tmp_path / "load.csv"
+    path.write_text("load\n600\n650\n")
+    assert day.with_demand(path).demand.reserves == day.demand.reserves == [70, 75]
+    path.write_text("load,reserves\n600,0\n650,0\n")
+    assert day.with_demand(path).demand.reserves == [0, 0]
+    path.write_text("load\n600\n650\n700\n")
+    with pytest.raises(InputError, match="reserves for 2 periods"):
+        day.with_demand(path)

@@ -7,6 +7,9 @@ from scipy import stats
 
 import sim
 from market import InputError
+from scenarios import Scenario, load_scenario
+from scenarios.writing import to_toml
+from sim.bidding import assign_strategies
 from sim.experiments.design import read_design
 from sim.experiments.plan import make_plan
 from tests.conftest import ROOT
@@ -46,7 +49,8 @@ def folder(tmp_path_factory):
 
 def test_the_summary_follows_from_the_rounds(folder):
     results = sim.load(folder / "out")
-    late = results.markets.query("round > 10 and strategy == 'exp3' and status == 'optimal'")
+    late = results.markets.query("strategy == 'exp3' and status == 'optimal'")
+    late = late[late["round"] > 10]
     by_run = late.groupby(["scheme", "replication"])
     summary = results.summary.query("strategy == 'exp3'").set_index(["scheme", "versus", "metric"])
     estimate = summary[["mean", "ci_low", "ci_high"]].T
@@ -181,3 +185,39 @@ def test_results_stored_in_format_1_load_and_report(tmp_path, run):
     assert sim.load("clear").markets["price"].tolist() == pytest.approx([16, 16])
     assert run("report", "clear").code == 0
     assert (tmp_path / "clear" / "report.html").exists()
+
+
+def test_a_study_resumes_with_the_seeds_that_it_began_with(folder, tmp_path, monkeypatch):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    shutil.rmtree(min((tmp_path / "out" / "runs").iterdir()))
+
+    def with_other_seeds(*arguments):
+        plan = make_plan(*arguments)
+        return plan._replace(runs=[run._replace(seed=1) for run in plan.runs])
+
+    monkeypatch.setattr("sim.experiments.study.make_plan", with_other_seeds)
+    resumed = sim.experiment(tmp_path / "study.toml", tmp_path / "out")
+    pd.testing.assert_frame_equal(resumed.summary, sim.load(folder / "out").summary)
+
+
+def test_seeds_do_not_depend_on_a_scenarios_name(tmp_path):
+    seeds = [
+        [run.seed for run in plan_of(tmp_path, f"{TOP}settings.name = '{name}'").runs]
+        for name in "ab"
+    ]
+    assert seeds[0] == seeds[1]
+
+
+def test_an_experiments_strategy_is_for_every_supplier(tmp_path):
+    mixed = load_scenario("duopoly").replace(strategies={"Coal": "truthful", "Gas": "truthful"})
+    (tmp_path / "mixed.toml").write_text(to_toml(mixed))
+    text = TOP.replace("duopoly", "mixed.toml") + "grid.strategy = ['markup']\n"
+    [case] = plan_of(tmp_path, text + "settings.'strategies.Gas' = 'exp3'").cases
+    strategies = assign_strategies(Scenario.model_validate(case.scenario))
+    assert [each.name for each in strategies] == ["markup", "exp3"]
+
+
+def test_an_axis_of_numbers_stays_numeric(tmp_path):
+    text = TOP + "grid.scheme = 'ac'\ngrid.min_marginal_bid = [-5, 0.5]"
+    sim.experiment(written(tmp_path, text), tmp_path / "out")
+    assert set(pd.read_csv(tmp_path / "out" / "summary.csv")["min_marginal_bid"]) == {-5, 0.5}

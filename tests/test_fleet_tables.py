@@ -251,3 +251,14 @@ def test_a_file_past_the_size_limit_is_refused(load, monkeypatch):
     monkeypatch.setattr("scenarios.readers.text.LARGEST_FILE", len(PLAIN) - 1)
     with pytest.raises(InputError, match="larger than the limit"):
         load(PLAIN)
+
+
+def test_a_formula_reads_a_percentage_alike_in_a_csv_and_in_a_workbook(load, tmp_path):
+    header = ["name", "capacity", "startup_cost", "fuel", "efficiency"]
+    formula = "columns.marginal_cost = 'fuel / efficiency'"
+    assert load(",".join(header) + "\nA,10,0,10,40%\n", formula).costs[0].marginal == 25
+    load({"Units": [header, ["A", 10, 0, 10, 0.4]]}, formula)
+    book = openpyxl.load_workbook(tmp_path / "fleet.xlsx")
+    book["Units"]["E2"].number_format = "0%"
+    book.save(tmp_path / "fleet.xlsx")
+    assert load_scenario(tmp_path / "market.toml").costs[0].marginal == 25

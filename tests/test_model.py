@@ -1,9 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import sim
 from agents import ISOAgent, SupplierAgent, make_strategy
-from market import InputError
+from market import InputError, SolverOptions
 from scenarios import Scenario
 from tests.markets import supplier
 
@@ -78,3 +79,16 @@ def test_a_unit_of_zero_capacity_never_runs():
 def test_a_bad_seed_is_refused(seed):
     with pytest.raises(InputError, match="seed"):
         sim.MarketModel(seed=seed)
+
+
+@pytest.mark.parametrize("series", [list, tuple, np.array, pd.Series])
+def test_any_series_serves_as_a_profile(series):
+    results = sim.simulate("duopoly", series([30, 40]), rounds=3, schemes="ac")
+    assert results.markets["demand"].tolist() == [30, 40, 30]
+
+
+def test_a_model_takes_solver_options_and_records_its_seed():
+    model = sim.MarketModel("duopoly", seed=7, solver=SolverOptions(engine="milp"))
+    model.step()
+    assert model.results().markets["engine"].tolist() == ["milp"]
+    assert model.results().settings["seed"] == 7

@@ -78,3 +78,16 @@ def test_faults_in_toml_have_a_row_and_a_column(load):
 def test_a_description_cannot_steer_the_terminal(load):
     scenario = load('format_version = 1\ndescription = "\\u001b[2J"' + SUPPLIER)
     assert scenario.description == r"\x1b[2J"
+
+
+def test_every_way_to_vary_a_scenario_is_checked_and_takes_effect():
+    duopoly = load_scenario("duopoly")
+    coal, gas = duopoly.suppliers
+    dearer = [coal.model_copy(update={"marginal_cost": 15}), gas]
+    assert duopoly.model_copy(update={"suppliers": dearer}).costs[0].marginal == 15
+    assert duopoly.replace_supplier("Coal", marginal_cost=15).costs[0].marginal == 15
+    assert duopoly.costs[0].marginal == 10
+    with pytest.raises(InputError, match="Did you mean 'marginal_cost'"):
+        duopoly.replace_supplier("Coal", marginal_cots=15)
+    with pytest.raises(ValueError, match="marginal_cots"):
+        coal.model_copy(update={"marginal_cots": 15})

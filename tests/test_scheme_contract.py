@@ -1,12 +1,15 @@
 """What every scheme must do, and what each promises besides."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import sim
-from market import InputError, Scheme, choose_schemes
+from market import InputError, Schedule, Scheme, UnsolvedError, choose_schemes
 from market.pricing import SCHEMES
 from market.pricing.scheme import Promise
+from scenarios import load_scenario
 from tests.markets import feasible_markets
 
 MARKETS = feasible_markets(60, first_seed=1000)
@@ -87,3 +90,41 @@ def test_a_scheme_that_gives_no_number_is_refused():
 
 def test_the_default_is_the_papers_five():
     assert [scheme.name for scheme in choose_schemes()] == ["gu", "slr", "pd", "mzu", "ac"]
+
+
+def test_a_schedule_that_misses_the_demand_is_refused():
+    class Stingy(Scheme):
+        def price(self, auction):
+            schedule = Schedule.of_one_period(auction.schedule.energy / 2, "own", proven=True)
+            return replace(auction.settle(1), schedule=schedule)
+
+    with pytest.raises(UnsolvedError, match="gets 25 MW for a demand of 50"):
+        sim.clear("duopoly", schemes=Stingy())
+
+
+def test_a_detail_becomes_a_column_but_overwrites_none():
+    class Chatty(Scheme):
+        def __init__(self, key):
+            self.key = key
+
+        def price(self, auction):
+            return auction.settle(20, details={self.key: 999})
+
+    assert sim.clear("duopoly", schemes=Chatty("own")).markets["own"].tolist() == [999]
+    with pytest.raises(InputError, match="may not be named 'price'"):
+        sim.clear("duopoly", schemes=Chatty("price"))
+
+
+def test_a_subclass_with_its_own_price_keeps_it_over_a_day():
+    class Flat(SCHEMES["ac"]):
+        def price(self, auction):
+            return auction.settle(99)
+
+    assert set(sim.clear("ramping-two-unit", schemes=Flat()).prices["price"]) == {99}
+
+
+def test_the_adjustments_of_gu_add_up_to_its_side_payments_over_a_day():
+    table = sim.clear(load_scenario("ten-unit", periods=6), schemes="gu").suppliers
+    running = table[table["committed"]]
+    charges = running["marginal_adjustment"] * running["quantity"] + running["startup_adjustment"]
+    assert charges.tolist() == pytest.approx((-running["side_payment"]).tolist(), abs=1e-6)

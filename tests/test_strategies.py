@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import sim
-from agents import Strategy, make_strategy
+from agents import Feedback, Strategy, make_strategy
 from agents.strategies import STRATEGIES
 from agents.supplier import BidCappedWarning
 from market import Bid, InputError
@@ -60,6 +60,19 @@ def test_a_bid_beyond_the_caps_is_moved_to_them_with_a_warning():
     with pytest.warns(BidCappedWarning):
         results = sim.clear("duopoly", strategy=make_strategy("markup", marginal_factor=99))
     assert set(results.suppliers["marginal_bid"]) == {60}
+    assert set(results.markets["bids_capped"]) == {2}
+
+
+@pytest.mark.parametrize("name", STRATEGIES)
+def test_a_recorded_strategy_can_be_given_again(name):
+    label = sim.clear("duopoly", schemes="ac", strategy=name).settings["strategies"]["Coal"]
+    assert make_strategy(label) == make_strategy(name) or label == name
+
+
+def test_one_auction_says_that_learners_have_not_learned(run):
+    assert "before it has learned" in run("clear", "duopoly", "--strategy", "roth-erev").out
+    assert "learned" not in run("clear", "duopoly", "--strategy", "markup").out
+    assert "learned" not in run("simulate", "duopoly", "--strategy", "roth-erev").out
 
 
 def menu_profits(model, unit):
@@ -89,7 +102,7 @@ def test_q_learning_bids_by_the_level_of_demand():
     results = sim.simulate(
         "duopoly", [50, 110], rounds=2000, schemes="pay-as-bid", strategy={"Coal": "q-learning"}
     )
-    late = results.suppliers.query("supplier == 'Coal' and round > 1800")
+    late = results.suppliers.query("supplier == 'Coal'").iloc[1800:]
     low, high = (late.loc[late["round"] % 2 == odd, "marginal_bid"].median() for odd in (1, 0))
     assert (low < 20, high) == (True, 60)
 
@@ -123,7 +136,7 @@ def test_strategies_mix_by_unit_and_firm_and_a_firm_learns_its_joint_profit():
     )
     model = sim.MarketModel(market, "marginal")
     model.step()
-    assert model.suppliers[0].strategy.seen == [(12, 5, (2, 0), 5, 40)]
+    assert model.suppliers[0].strategy.seen == [Feedback(12, 5, (2, 0), 5, 40)]
 
 
 @pytest.mark.parametrize(

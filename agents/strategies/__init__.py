@@ -1,6 +1,7 @@
 """The bidding strategies, one family to a file."""
 
 import inspect
+import tomllib
 
 from pydantic import ValidationError
 
@@ -26,8 +27,13 @@ _BUILT_IN: tuple[type[Strategy], ...] = (
 STRATEGIES = {strategy.name: strategy for strategy in _BUILT_IN}
 
 
-def make_strategy(name: str, /, **parameters: object) -> Strategy:
-    """A built-in strategy by its name, or a user's own as `module:Class`."""
+def make_strategy(choice: str, /, **parameters: object) -> Strategy:
+    """A built-in strategy by its name, or a user's own as `module:Class`.
+
+    Parameters may also follow the name, as in `markup,marginal_factor=1.2`.
+    """
+    name, written = _parsed(choice)
+    parameters = written | parameters
     strategy = find_class(name, STRATEGIES, Strategy)
     signature = inspect.signature(strategy)
     try:
@@ -41,3 +47,13 @@ def make_strategy(name: str, /, **parameters: object) -> Strategy:
     except ValidationError as error:
         faults = (f"{f['loc'][0]} = {f['input']!r}: {f['msg']}" for f in error.errors())
         raise InputError(f"strategy {name!r}: {'; '.join(faults)}") from None
+
+
+def _parsed(choice: str) -> tuple[str, dict[str, object]]:
+    name, _, parameters = choice.partition(",")
+    try:
+        return name.strip(), tomllib.loads(f"values = {{{parameters}}}")["values"]
+    except tomllib.TOMLDecodeError:
+        raise InputError(
+            f"strategy {choice!r}: write parameters as in markup,marginal_factor=1.2"
+        ) from None

@@ -2,10 +2,12 @@
 
 import copy
 import inspect
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from random import Random
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, Self
 
 from pydantic import ConfigDict
 
@@ -14,7 +16,8 @@ from market import Bid, BidCaps, Cost, Unit
 PARAMETERS = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Bidder(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Bidder:
     """What a supplier knows of itself."""
 
     unit: Unit
@@ -24,7 +27,8 @@ class Bidder(NamedTuple):
     """Its own seeded generator. Draw from no other, or runs will not repeat."""
 
 
-class Notice(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Notice:
     """The ISO's call for bids."""
 
     round: int
@@ -34,7 +38,8 @@ class Notice(NamedTuple):
     all other units repeated their last ones."""
 
 
-class Feedback(NamedTuple):
+@dataclass(slots=True)  # not frozen, which would slow every round; no two suppliers share one
+class Feedback:
     """What a supplier sees after an auction that had a price."""
 
     demand: float
@@ -43,6 +48,11 @@ class Feedback(NamedTuple):
     quantity: float
     profit: float
     """Its own, or the joint profit of its firm if it has one."""
+
+
+def _as_text(value: object) -> str:
+    """As `make_strategy` reads it back, where it can."""
+    return json.dumps(value) if isinstance(value, bool | str) else str(value)
 
 
 class Strategy(ABC):
@@ -70,7 +80,13 @@ class Strategy(ABC):
         """The name with the parameters that are set, for the record of a run."""
         keys = inspect.signature(type(self)).parameters
         values = [(key, getattr(self, key, None)) for key in keys]
-        return ",".join([self.name, *(f"{k}={v}" for k, v in values if v is not None)])
+        written = (f"{k}={_as_text(v)}" for k, v in values if v is not None)
+        return ",".join([self.name, *written])
+
+    @property
+    def adapts(self) -> bool:
+        """Whether its bids depend on earlier rounds."""
+        return self.informed or type(self).learn is not Strategy.learn
 
     def for_bidder(self, bidder: Bidder) -> Self:
         """A fresh copy that bids for this supplier."""

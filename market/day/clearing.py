@@ -11,9 +11,9 @@ from market.day.infeasibility import why_infeasible
 from market.day.model import DayModel
 from market.day.program import Program
 from market.day.solver import Solver
-from market.day.validator import unit_faults, validate
 from market.errors import InfeasibleDemandError, UnsolvedError
 from market.schedule import Schedule
+from market.validator import unit_faults, validate
 
 CLOSED_GAP = 1e-9
 _SAME_COST = 1e-7  # relative, between the model's objective and the cost worked out apart from it
@@ -68,4 +68,4 @@ def _without_idling(model: DayModel, schedule: Schedule) -> Schedule:
                     for on in (committed[place], trial)
                 )
                 committed[place] = trial if then <= now else committed[place]
-    return model.schedule_of(committed, quantity, reserve, True, 0.0) if idle.any() else schedule
+    return model.schedule_of(committed, quantity, reserve) if idle.any() else schedule

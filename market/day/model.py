@@ -116,15 +116,13 @@ class DayModel:
         fixed = (program or self.program).with_fixed(self.on.indices, committed.ravel()[has_column])
         return fixed.relaxed().with_row_bounds(self.reserve_rows, self.reserves, self.reserves)
 
-    def schedule(self, x: Floats, proven: bool = True, gap: float = 0.0) -> Schedule:
+    def schedule(self, x: Floats) -> Schedule:
         supplied = (self.by_unit(x) @ self.supply.T).toarray()
         supplied[supplied < _NO_POWER] = 0.0
         quantity, reserve = supplied[:, self.balance_rows], supplied[:, self.reserve_rows]
-        return self.schedule_of(self.commitment(x) | (quantity > 0), quantity, reserve, proven, gap)
+        return self.schedule_of(self.commitment(x) | (quantity > 0), quantity, reserve)
 
-    def schedule_of(
-        self, committed: Flags, quantity: Floats, reserve: Floats, proven: bool, gap: float
-    ) -> Schedule:
+    def schedule_of(self, committed: Flags, quantity: Floats, reserve: Floats) -> Schedule:
         usage = [
             unit.shape.usage(unit.dynamics, *operation)
             for unit, *operation in zip(self.fleet.units, committed, quantity, strict=True)
@@ -133,7 +131,7 @@ class DayModel:
         arrays = committed, quantity, reserve, quantity.sum(axis=1), startups, other_costs
         for array in arrays:
             array.flags.writeable = False
-        return Schedule(*arrays, "milp", proven, gap, tie_rule_applied=None)
+        return Schedule(*arrays, "milp", proven=True, tie_rule_applied=None)
 
     def bid_costs(self, schedule: Schedule) -> Floats:
         return schedule.costs(self.marginal_bids, self.startup_bids)

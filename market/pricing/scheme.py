@@ -7,9 +7,9 @@ from enum import Flag, auto
 from typing import ClassVar
 
 from market.auction import Auction
-from market.day.validator import validate
 from market.errors import InputError
 from market.settlement import Settlement
+from market.validator import validate
 
 
 class Promise(Flag):
@@ -35,8 +35,9 @@ class Scheme(ABC):
     def __init_subclass__(cls) -> None:
         if "name" not in vars(cls):
             cls.name = cls.__name__
-        if "price" in vars(cls) and "broadcasts" not in vars(cls):
-            cls.broadcasts = False
+        if "price" in vars(cls):  # then the parent's other ways to the price no longer give it
+            for member in {"broadcasts", "price_day"} - vars(cls).keys():
+                setattr(cls, member, vars(Scheme)[member])
 
     @classmethod
     def summary(cls) -> str:
@@ -59,6 +60,6 @@ class Scheme(ABC):
             raise InputError(f"scheme {self.name!r} returned {settlement!r}, not a Settlement")
         if not math.isfinite(sum(settlement.prices.tolist() + settlement.side_payments.tolist())):
             raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
-        if auction.is_day and settlement.schedule is not auction.schedule:
+        if settlement.schedule is not auction.schedule:
             validate(auction.fleet, auction.demand, settlement.schedule)
         return settlement

@@ -38,8 +38,7 @@ class SemiLagrangian(Scheme):
             if saving_rate <= price:
                 break
             price = relaxed.marginal[-1] = saving_rate
-        no_payments = np.zeros(len(scheduled))
-        return Settlement(auction.schedule, np.array([price]), no_payments, proven=cheaper.proven)
+        return auction.settle(price, proven=cheaper.proven)
 
     def price_day(self, auction: Auction) -> Settlement:
         from market.pricing.day.slr import price_day

@@ -97,9 +97,9 @@ class Fields:
         return None if whole is None else rounded(quantity.value * measure.factor * Decimal(whole))
 
     def _computed(self, record: Line, formula: Formula) -> float | None:
-        """A formula takes numbers as they stand, whatever their units."""
+        """A formula takes numbers as they stand, whatever their units, but 40% is 0.4."""
         quantities = {each: self._values.number(record, each) for each in formula.columns}
-        values = {column: each.value for column, each in quantities.items() if each}
+        values = {column: each.plain_value for column, each in quantities.items() if each}
         try:
             return (
                 rounded(formula.evaluate(values.__getitem__))

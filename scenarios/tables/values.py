@@ -19,6 +19,13 @@ class Quantity(NamedTuple):
     measure: Measure | None = None
     """The unit written in the cell itself."""
 
+    @property
+    def plain_value(self) -> Decimal:
+        """With a percent sign applied, as it is in the value that a workbook holds."""
+        if self.measure and self.measure.dimension == "share":
+            return self.value * self.measure.factor
+        return self.value
+
 
 class Values:
     """A cell that cannot be read gives None, and a fault in the table."""

@@ -161,9 +161,7 @@ def equilibrium(
 
 
 def _rules(scheme: str | None, strategy: str | None, solving: Solving) -> dict[str, object]:
-    from sim.cli.parsing import parse_strategy
-
-    return {"schemes": scheme, "strategy": parse_strategy(strategy), "solver": solving.options()}
+    return {"schemes": scheme, "strategy": strategy, "solver": solving.options()}
 
 
 @app.command()

@@ -1,10 +1,8 @@
-"""The small notations of the command line."""
+"""The notation for the demands of a sweep."""
 
-import tomllib
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
-from agents import Strategy, make_strategy
 from market import InputError
 from sim.studies.runs import MOST_SWEEP_POINTS
 
@@ -36,17 +34,3 @@ def _parse_range(part: str) -> tuple[Decimal, Decimal, Decimal]:
     if step <= 0 or last < first:
         raise InputError(f"demand range {part!r} must run upwards, by a positive step")
     return first, last, step
-
-
-def parse_strategy(text: str | None) -> Strategy | None:
-    """A name, then any parameters as `key=value`, separated by commas."""
-    if text is None:
-        return None
-    name, _, parameters = text.partition(",")
-    try:
-        values = tomllib.loads(f"values = {{{parameters}}}")["values"]
-    except tomllib.TOMLDecodeError:
-        raise InputError(
-            f"strategy {text!r}: write parameters as in markup,marginal_factor=1.2"
-        ) from None
-    return make_strategy(name.strip(), **values)

@@ -39,6 +39,7 @@ class Tally:
             rounds_self_scheduling=(markets["suppliers_self_scheduling"] > 0).astype(float),
             rounds_not_cleared=markets["total_cost"].isna().astype(float),
             rounds_not_proven=(markets["status"] == "feasible").astype(float),
+            rounds_with_capped_bid=(markets["bids_capped"] > 0).astype(float),
         )
         self._kept.add(values, values["round"] > self._burn_in)
         self._trace.add(values, (values["round"] - 1) // self._block)

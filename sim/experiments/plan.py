@@ -22,12 +22,13 @@ from sim.experiments.design import MOST_RUNS, Design
 _Key = tuple[str, ...]
 _HORIZON = ("periods", "period")
 _NAME_ONLY = ("strategy", "strategies")
+_WORDING = ("name", "description", "notes")
 
 
 class Case(NamedTuple):
     """One combination of the grid's values, the scheme aside."""
 
-    labels: dict[str, str]
+    labels: dict[str, str | float]
     scenario: dict[str, Any]
     """With no reference to a file, and without the fields that are at their defaults."""
 
@@ -57,21 +58,25 @@ def make_plan(design: Design, folder: Path) -> Plan:
     if size > MOST_RUNS:
         raise InputError(f"{design.name} has {size:,} runs, and the limit is {MOST_RUNS:,}")
     loaded: dict[tuple[Any, ...], Scenario] = {}
+    numeric = {key for key, values in axes.items() if set(map(type, values)) <= {int, float}}
     cases = [
-        _case(design, dict(zip(axes, values, strict=True)), folder, loaded)
+        _case(design, dict(zip(axes, values, strict=True)), numeric, folder, loaded)
         for values in itertools.product(*axes.values())
     ]
     runs = []
     for place, case in enumerate(cases):
-        market = _digest(
-            {k: v for k, v in case.scenario.items() if k not in ("description", "notes")}
-        )
+        market = _digest(without_wording(case.scenario))
         for replication, scheme in itertools.product(range(1, design.replications + 1), schemes):
             # No scheme in the seed, so that all face the same demands.
             seed = int(_digest([design.seed, market, replication])[:15], 16)
             run_id = _digest([case.labels, scheme, replication])[:16]
             runs.append(Run(run_id, place, scheme, replication, seed))
     return Plan(design, cases, schemes, runs)
+
+
+def without_wording(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that can change a result."""
+    return {key: value for key, value in fields.items() if key not in _WORDING}
 
 
 def _digest(value: object) -> str:
@@ -112,9 +117,15 @@ def _label(value: object) -> str:
 
 
 def _case(
-    design: Design, values: dict[_Key, Any], folder: Path, loaded: dict[tuple[Any, ...], Scenario]
+    design: Design,
+    values: dict[_Key, Any],
+    numeric: set[_Key],
+    folder: Path,
+    loaded: dict[tuple[Any, ...], Scenario],
 ) -> Case:
-    labels = {".".join(key): _label(value) for key, value in values.items()}
+    labels = {
+        ".".join(key): value if key in numeric else _label(value) for key, value in values.items()
+    }
     changes = {tuple(key.split(".")): value for key, value in design.settings.items()} | values
     name = str(changes.pop(("scenario",), design.scenario))
     horizon = {key: changes.pop((key,), None) for key in _HORIZON}
@@ -123,6 +134,8 @@ def _case(
     if (source := (name, *horizon.values())) not in loaded:
         loaded[source] = load_scenario(name if name in BUILT_IN else folder / name, **horizon)
     fields = _portable(loaded[source])
+    if ("strategy",) in changes:  # as on the command line, it is for every supplier
+        fields.pop("strategies", None)
     for key in sorted(changes, key=len):
         _set(fields, key, copy.deepcopy(changes[key]))
     where = ", ".join([design.name, *(f"{key} = {label}" for key, label in labels.items())])

@@ -15,7 +15,7 @@ from sim.results import LazyTables, Results, read_table
 
 TABLES = ("summary", "runs")
 
-_MEANS = [*METRICS, "rounds_not_cleared", "rounds_not_proven", "versions"]
+_MEANS = [*METRICS, "rounds_not_cleared", "rounds_not_proven", "rounds_with_capped_bid", "versions"]
 
 
 def read_study(folder: Path, manifest: Mapping[str, Any]) -> Results:

@@ -12,7 +12,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from market import SolverOptions
-from market.clearing_house import ClearingHouse
 from scenarios import Scenario
 from sim.experiments.design import Design, Detail
 from sim.experiments.measures import Tally, open_gain
@@ -46,14 +45,11 @@ class Task(NamedTuple):
 def execute(task: Task, folder: Path, progress: Progress = no_progress) -> None:
     """Fill the empty `folder` with the run's tables."""
     design, market = task.design, Scenario.model_validate(task.scenario)
-    house = ClearingHouse(market.fleet, SolverOptions(**dict(design.solver)))
-    model = MarketModel(market, task.scheme, seed=task.seed, house=house)
+    solver = SolverOptions(**dict(design.solver))
+    model = MarketModel(market, task.scheme, seed=task.seed, solver=solver)
     piece = max(1, _CELLS_IN_MEMORY // (len(market.fleet) * model.next_demand.periods))
-    tally, sampled, kept = (
-        Tally(design.rounds, design.burn_in),
-        _samples(design),
-        KEPT[design.detail],
-    )
+    tally = Tally(design.rounds, design.burn_in)
+    sampled, kept = _samples(design), KEPT[design.detail]
     with _Files(folder) as files:
         while model.round < design.rounds:
             progress(model.round, design.rounds)

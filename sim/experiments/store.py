@@ -10,20 +10,19 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from market import InputError, choose_schemes
-from sim.experiments.plan import Plan, Run
+from sim.experiments.plan import Plan, Run, without_wording
 from sim.experiments.runner import storing
 from sim.storage import (
     MANIFEST,
     UNFINISHED,
     flush_to_disk,
-    is_study,
+    is_experiment,
     read_manifest,
     whole,
     write_manifest,
 )
 
 _LOCK = ".lock"
-_WORDING = ("name", "description", "notes")
 
 
 def run_folder(folder: Path, run_id: str) -> Path:
@@ -37,6 +36,10 @@ def failure_file(folder: Path, run_id: str) -> Path:
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.seeds: dict[str, int] = {
+            run["id"]: run["seed"] for run in read_manifest(folder)["runs"]
+        }
+        """By run, as the study began. Another version of Breakeven might derive others."""
 
     def is_finished(self, run: Run) -> bool:
         return run_folder(self.folder, run.id).is_dir()
@@ -105,7 +108,7 @@ def _check_contents(folder: Path, settings: dict[str, Any]) -> None:
             raise InputError(f"{folder} is not empty, and holds no study. Choose another folder.")
         return
     manifest = read_manifest(folder)
-    if not is_study(manifest):
+    if not is_experiment(manifest):
         raise InputError(f"{folder} holds the results of {manifest['command']}. Choose another.")
     stored, wanted = _essence(manifest["settings"]), _essence(settings)
     if differing := [key for key in stored if stored[key] != wanted.get(key)]:
@@ -117,12 +120,8 @@ def _check_contents(folder: Path, settings: dict[str, Any]) -> None:
 
 def _essence(settings: dict[str, Any]) -> dict[str, Any]:
     """What decides the results, whatever its wording and order."""
-
-    def plain(fields: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in fields.items() if key not in _WORDING}
-
-    cases = ([case["labels"], plain(case["scenario"])] for case in settings["cases"])
-    return plain(settings["experiment"]) | {
+    cases = ([case["labels"], without_wording(case["scenario"])] for case in settings["cases"])
+    return without_wording(settings["experiment"]) | {
         "schemes": sorted(settings["schemes"]),
         "its grid or scenarios": sorted(json.dumps(case, sort_keys=True) for case in cases),
     }

@@ -41,7 +41,10 @@ def experiment(
         with open_store(folder, plan) as store:
             tasks = {
                 run: Task(
-                    plan.design, plan.cases[run.case].scenario, plan.schemes[run.scheme], run.seed
+                    plan.design,
+                    plan.cases[run.case].scenario,
+                    plan.schemes[run.scheme],
+                    store.seeds[run.id],
                 )
                 for run in plan.runs
                 if not store.is_finished(run)

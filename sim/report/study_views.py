@@ -64,6 +64,7 @@ def study_caveats(results: Results) -> list[str]:
     for column, text in (
         ("rounds_not_cleared", "did not clear"),
         ("rounds_not_proven", "are not proven optimal"),
+        ("rounds_with_capped_bid", "had a bid that was moved to within the caps"),
     ):
         if (share := runs[column].mean()) > 0:
             notes.append(f"{share:.2%} of rounds {text}.")

@@ -112,6 +112,8 @@ def caveats(results: Results) -> list[str]:
         notes.append(f"The largest gap is {gap:.1e}.")
     if unsettled := (~markets["tie_rule_applied"] & (markets["status"] == "optimal")).sum():
         notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
+    if capped := markets["bids_capped"].sum():
+        notes.append(f"{capped:,} bids were moved to within the caps.")
     noted = markets[markets["note"] != ""].drop_duplicates("scheme").drop_duplicates("note")
     when = "In round {}: " if markets["round"].nunique() > 1 else ""
     return notes + [when.format(row.round) + str(row.note) for row in noted.itertuples()]

@@ -23,7 +23,7 @@ def models_for(
 ) -> list[MarketModel]:
     house = ClearingHouse(market.fleet, solver)
     return [
-        MarketModel(market, scheme, strategy=strategy, seed=seed, shuffle=shuffle, house=house)
+        MarketModel(market, scheme, strategy=strategy, seed=seed, shuffle=shuffle, _house=house)
         for scheme in choose_schemes(schemes)
     ]
 
@@ -47,4 +47,12 @@ def clear_once(models: Sequence[MarketModel], progress: Progress = no_progress) 
 
 def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
     schemes = {model.iso.scheme.name: model.iso.scheme.summary() for model in models}
-    return {**models[0].results(last=1).settings, "schemes": schemes, **more}
+    settings = {**models[0].results(last=1).settings, "schemes": schemes, **more}
+    learners = {each.strategy.name for each in models[0].suppliers if each.strategy.adapts}
+    if learners and not models[0].iso.shuffle:  # which only a simulation does
+        note = (
+            f"These are early bids of {' and '.join(sorted(learners))}, made before it has "
+            "learned, and may be random. Use simulate, or the strategy truthful."
+        )
+        settings["notes"] = [*settings["notes"], note]
+    return settings

@@ -27,7 +27,7 @@ def replay(model: MarketModel, profiles: Sequence[Sequence[Bid]]) -> Results:
         model.iso.scheme,
         strategy=dict(zip(model.market.fleet.names, scripts, strict=True)),
         shuffle=False,
-        house=model.iso.house,
+        _house=model.iso.house,
     )
     for _ in profiles:
         copy.step()

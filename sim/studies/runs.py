@@ -39,7 +39,7 @@ def clear(
 
 def sweep(
     scenario: ScenarioSource,
-    demands: Iterable[float] | File,
+    demand: Iterable[float] | File,
     *,
     schemes: SchemeChoice = None,
     strategy: Strategies = None,
@@ -48,9 +48,9 @@ def sweep(
 ) -> Results:
     """One auction at each demand. One that cannot be met gets the status `infeasible`."""
     points = (
-        demands
-        if isinstance(demands, str | PathLike)
-        else list(islice(demands, MOST_SWEEP_POINTS + 1))
+        demand
+        if isinstance(demand, str | PathLike)
+        else list(islice(demand, MOST_SWEEP_POINTS + 1))
     )
     market = load_scenario(scenario).with_demand({"profile": points})
     count = len(market.demand.profile or ()) if market.demand else 0
@@ -78,7 +78,7 @@ def simulate(
     market = load_scenario(scenario).with_demand(demand)
     models = models_for(market, schemes, strategy, solver, seed, shuffle=True)
     _run(models, rounds, progress)
-    return _results("simulate", models, rounds=int(rounds), seed=int(seed))
+    return _results("simulate", models, rounds=int(rounds))
 
 
 def _run(models: Sequence[MarketModel], rounds: int, progress: Progress) -> None:

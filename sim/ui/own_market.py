@@ -23,17 +23,18 @@ from sim.ui.widgets import DRAWING, Plots
 @solara.component
 def OwnMarket(model: LiveModel, version: int) -> None:
     lab, scenario = model.lab, model.setup.scenario
-    error, set_error = solara.use_state("")
-    drops, set_drops = solara.use_state(0)
+    # Each drop gets a fresh zone, which takes the same file again once it is mended. One state, so
+    # that the zone is there by the time that the error is.
+    (drops, error), set_outcome = solara.use_state((0, ""))
 
     def receive(file: Mapping[str, Any]) -> None:
         try:
             check_upload_size(file["name"], file["size"])
             lab.open(load_upload(file["name"], file["file_obj"].read(file["size"])))
-            set_error("")
         except InputError as refusal:
-            set_error(str(refusal))
-        set_drops(drops + 1)  # a fresh drop zone, which takes the same file again once it is mended
+            set_outcome((drops + 1, str(refusal)))
+        else:
+            set_outcome((drops + 1, ""))
 
     invitation = "Drop a fleet table (CSV, TSV, XLSX), a scenario TOML or a pglib-uc JSON here, "
     solara.FileDrop(f"{invitation}of up to {LARGEST_UPLOAD // 2**20} MB.", on_file=receive).key(

@@ -42,4 +42,4 @@ def settle_by_price(auction: Auction, schedule: Schedule, prices: Floats) -> Set
         more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
         listed = ", ".join(names[:_MOST_NAMED]) + more
         note = f"No energy price can make whole a unit that is held on at zero output: {listed}."
-    return replace(auction.settle(prices), schedule=schedule, note=note)
+    return replace(auction.settle(prices, note=note), schedule=schedule)

@@ -74,9 +74,7 @@ def by_supplier(suppliers: pd.DataFrame, column: str, label: str) -> Figure:
 
 def bid_stack(suppliers: pd.DataFrame, capacity: Floats, outcome: "pd.Series[Any]") -> Figure:
     """The bids of one period in merit order, filled as far as they are dispatched."""
-    units = suppliers.assign(capacity=capacity, idle=suppliers["quantity"] == 0).query(
-        "capacity > 0"
-    )
+    units = suppliers.assign(capacity=capacity, idle=suppliers["quantity"] == 0)[capacity > 0]
     average = units["marginal_bid"] + units["startup_bid"] / units["capacity"]
     units = units.assign(average=average).sort_values(["average", "idle"])
     left, shade = units["capacity"].cumsum() - units["capacity"], colour(outcome["scheme"])

@@ -42,8 +42,9 @@ def hourly_prices(prices: pd.DataFrame) -> Figure:
 def _by_period(dispatch: pd.DataFrame, column: str) -> pd.DataFrame:
     """A row for each unit that runs, those with most output first."""
     table = dispatch.pivot(index="supplier", columns="period", values=column).astype(float)
-    totals = dispatch.groupby("supplier")[["quantity", "committed"]].sum().query("committed > 0")
-    return table.loc[totals.sort_values("quantity", ascending=False, kind="stable").index]
+    totals = dispatch.groupby("supplier")[["quantity", "committed"]].sum()
+    output = totals.loc[totals["committed"] > 0, "quantity"]
+    return table.loc[output.sort_values(ascending=False, kind="stable").index]
 
 
 def stacked_dispatch(dispatch: pd.DataFrame) -> Figure:
@@ -93,9 +94,10 @@ def marginal_losses(
     dispatch: pd.DataFrame, prices: pd.DataFrame, suppliers: pd.DataFrame
 ) -> Figure:
     paid = dispatch.merge(prices, on="period")
-    revenue = paid.eval("quantity * marginal_price + reserve * marginal_reserve_price")
+    revenue = paid["quantity"] * paid["marginal_price"]
+    revenue += paid["reserve"] * paid["marginal_reserve_price"]
     costs = suppliers.set_index("supplier")["true_cost"]
-    losses = costs - pd.Series(revenue).groupby(paid["supplier"]).sum()
+    losses = costs - revenue.groupby(paid["supplier"]).sum()
     losses = losses[losses > 1e-9 * costs.abs().reindex(losses.index)]
     shown = losses.nlargest(_MOST_LOSERS)
     figure, (ax,) = canvas(height=1.3 + 0.25 * max(3, len(shown)))

@@ -1,4 +1,4 @@
-"""Checks a day's schedule against the market's rules. It shares nothing with the model."""
+"""Checks a schedule against the market's rules. It shares nothing with the solvers' models."""
 
 import itertools
 from collections.abc import Iterator, Sequence
