@@ -7,7 +7,11 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
+import highspy
+
+import sim
 from benchmarks.measure import DATA, markdown, seconds, timed
 from market import Auction, SolverOptions, choose_schemes
 from market.bids import truthful_bids
@@ -24,6 +28,7 @@ CASES = [
     (_REAL / "rts_gmlc_2020-01-27.json", 24, 1e-3),
     (_REAL / "ca_2014-09-01_reserves_0.json", 24, 1e-3),
 ]
+_PRICED = CASES[1] if CASES[1][0].exists() else CASES[0]
 
 
 def cleared(path: Path, periods: int, gap: float) -> Auction:
@@ -74,7 +79,7 @@ def commitment_rows() -> Iterator[list[str]]:
 
 
 def scheme_rows() -> Iterator[list[str]]:
-    commitment, auction = timed(partial(cleared, *CASES[1 if CASES[1][0].exists() else 0]))
+    commitment, auction = timed(partial(cleared, *_PRICED))
     marginal, _ = timed(lambda: auction.marginal_prices)
     yield [
         "marginal prices, which most schemes share",
@@ -88,10 +93,34 @@ def scheme_rows() -> Iterator[list[str]]:
         yield [f"`{scheme.name}`", seconds(spent), f"{spent / commitment:.2f}", proven]
 
 
+def share_in_highs(path: Path, periods: int) -> float:
+    """Of the time of `clear` under `mzu`, from the file to the tables."""
+    run, inside = highspy.Highs.run, []
+
+    def timed_run(highs: highspy.Highs) -> object:
+        spent, status = timed(partial(run, highs))
+        inside.append(spent)
+        return status
+
+    with mock.patch.object(highspy.Highs, "run", timed_run):
+        whole, _ = timed(lambda: sim.clear(load_scenario(path, periods=periods), schemes="mzu"))
+    return sum(inside) / whole
+
+
 def report() -> str:
     header = ["Case", "Gap", "Cost", "Breakeven", "Egret", "Times as fast"]
     tables = [
         markdown(header, commitment_rows()),
-        markdown(["Pricing", "CPU time", "Commitment solves", "Proven"], scheme_rows()),
+        markdown(
+            [
+                f"Pricing {_PRICED[0].stem}, {_PRICED[1]} periods",
+                "CPU time",
+                "Commitment solves",
+                "Proven",
+            ],
+            scheme_rows(),
+        ),
     ]
-    return "\n\n".join(tables)
+    path, periods, _ = _PRICED
+    share = f"HiGHS takes {share_in_highs(path, periods):.0%} of `clear` under `mzu` on that case."
+    return "\n\n".join([*tables, share])
