@@ -36,7 +36,7 @@ def egret_cost(market: Scenario, demand: float) -> float:
     off = {"must_run": 0, "unit_on_t0": 0, "power_output_t0": 0, "time_up_t0": 0, "time_down_t0": 1}
     generators = {
         unit.name: dict.fromkeys(ramps, unit.capacity)
-        | off
+        | {"name": unit.name, **off}
         | {"time_up_minimum": 1, "time_down_minimum": 1}
         | {"power_output_minimum": unit.min_output, "power_output_maximum": unit.capacity}
         | {"startup": [{"lag": 1, "cost": cost.startup}]}

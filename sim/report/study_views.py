@@ -38,15 +38,18 @@ def _scorecard(means: pd.DataFrame) -> pd.DataFrame:
     columns = {"scheme": means["scheme"].unique().tolist()}
     for metric, rows in means.groupby("metric", sort=False):
         reach = rows["ci_high"] - rows["mean"]
-        is_visible = (reach > 1e-9 * rows["mean"].abs()).tolist()
         centres, reaches = (
             cells(each.rename(str(metric)), rows["mean"]) for each in (rows["mean"], reach)
         )
-        columns[str(metric)] = [
-            f"{centre} ±{spread.removesuffix('%')}" if shown and centre != MISSING else centre
-            for centre, spread, shown in zip(centres, reaches, is_visible, strict=True)
-        ]
+        columns[str(metric)] = list(map(_with_reach, centres, reaches))
     return pd.DataFrame(columns)
+
+
+def _with_reach(centre: str, reach: str) -> str:
+    """A reach that is too small for the centre's digits is left out."""
+    digits = reach.removesuffix("%")
+    is_visible = MISSING not in (centre, reach) and "e" not in digits and digits.strip("0.")
+    return f"{centre} ±{digits}" if is_visible else centre
 
 
 def study_caveats(results: Results) -> list[str]:

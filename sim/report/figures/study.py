@@ -37,6 +37,7 @@ _METRICS = {
         r"Gain per round (\$)",
     ),
 }
+_FEWEST_FOR_A_SPIKE = 4
 _INTERVALS = "; bars are 95% intervals"
 
 
@@ -91,10 +92,33 @@ def _estimates(rows: pd.DataFrame, titles: Mapping[int, str], label: str) -> Fig
         first, *others = (axes[number] for number in alike["case"].unique())
         for ax in others:
             ax.sharex(first)
-        if "%" not in label:
-            show_spikes(first, alike["mean"], axis="x")
         first.autoscale(axis="x")
+        if "%" not in label:
+            _leave_spike_outside(axes, alike, colours)
     return figure
+
+
+def _leave_spike_outside(
+    axes: Mapping[int, Any], rows: pd.DataFrame, colours: dict[str, str]
+) -> None:
+    """If one scheme would flatten all the others, write its figure at the edge instead."""
+    highest = rows["scheme"].iloc[rows["mean"].argmax()]
+    ends = rows.loc[rows["scheme"] != highest, ["mean", "ci_low", "ci_high"]].stack()
+    low, high = min(ends.min(), rows["mean"].min()), ends.max()
+    top = rows[["mean", "ci_high"]].max(axis=None)
+    if len(colours) < _FEWEST_FOR_A_SPIKE or not 0 < high - low < (top - low) / 4:
+        return
+    edge = high + (high - low) / 10
+    for row in rows[rows["scheme"] == highest].to_dict("records"):
+        ax, reach = axes[row["case"]], row["ci_high"] - row["mean"]
+        ax.set_xlim(low - (high - low) / 10, edge)
+        if row["mean"] > edge:
+            digits = max(0, 2 - math.floor(math.log10(abs(row["mean"]) or 1)))
+            text = f"{row['mean']:,.{digits}f}" + (f" ±{reach:,.{digits}f}" if reach > 0 else "")
+            style = {"ha": "right", "va": "center", "fontsize": 9, "backgroundcolor": "white"}
+            ax.text(
+                edge, list(colours).index(highest), f"{text} →", color=colours[highest], **style
+            )
 
 
 def _traces(traces: pd.DataFrame, titles: Mapping[int, str], burn_in: int) -> Figure:
