@@ -6,16 +6,23 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from random import Random
+from typing import NamedTuple
 
 import sim
-from benchmarks.baseline import Baseline, Case
-from benchmarks.clearing import assert_same
+from benchmarks.baseline import Case
+from benchmarks.clearing import assert_same, cleared
 from benchmarks.measure import limit_row, markdown, seconds, timed, timed_each
 from market import SolverOptions
 from market.bids import truthful_bids
+from market.kernels.commitment import relaxed_cost
 from scenarios import Scenario
 
 _TIME_LIMIT = 10
+
+
+class Size(NamedTuple):
+    seconds: list[float]
+    megabytes: float
 
 
 def random_market(units: int) -> Scenario:
@@ -42,24 +49,34 @@ def peak_memory(work: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
-def clearings(units: int) -> tuple[list[float], float]:
-    """Seconds for `clear` under five schemes at each of some demands, and megabytes at one."""
-    market = random_market(units)
-    demands = [
-        round(share / 100 * market.fleet.capacity.sum(), 1) + 0.3 for share in range(15, 95, 8)
-    ]
+def varied_demands(market: Scenario) -> list[float]:
+    capacity = float(market.fleet.capacity.sum())
+    return [round(share / 100 * capacity, 1) + 0.3 for share in range(15, 95, 8)]
+
+
+def commitments(market: Scenario) -> Size:
+    """HiGHS would take minutes on the larger fleet, so the costs are held to the LP's instead."""
+    bids = truthful_bids(market.costs)
+    cases, work = [Case(bids, d) for d in varied_demands(market)], partial(cleared, market.fleet)
+    times, auctions = timed_each(work, cases * 3)
+    for auction in auctions:
+        assert_same([auction.schedule.energy.sum()], [auction.demand.total], 1e-12)
+        assert_same([auction.least_cost], [relaxed_cost(auction.problem)], 1e-4)
+    return Size(times, peak_memory(partial(work, cases[4])))
+
+
+def clearings(market: Scenario) -> Size:
+    demands = varied_demands(market)[::2]
     times, results = timed_each(partial(sim.clear, market), demands)
     for markets in (each.markets for each in results):
         assert (markets["status"] == "optimal").all()
         assert markets["revenue_adequate"].all()
-    cost = Baseline(market.fleet, {}).least_cost(Case(truthful_bids(market.costs), demands[4]))
-    assert_same(results[4].markets["bid_cost"][:1].tolist(), [cost])
-    return times, peak_memory(partial(sim.clear, market, demands[4]))
+    return Size(times, peak_memory(partial(sim.clear, market, demands[2])))
 
 
-def rounds(count: int) -> tuple[float, float]:
+def rounds(count: int) -> Size:
     work = partial(sim.simulate, "scarf", 70.5, rounds=count, schemes="mzu", strategy="roth-erev")
-    return min(timed(work)[0] for _ in range(3)), peak_memory(work)
+    return Size([timed(work)[0] for _ in range(3)], peak_memory(work))
 
 
 def hard_case(units: int = 60) -> str:
@@ -89,20 +106,21 @@ def hard_case(units: int = 60) -> str:
     )
 
 
+def compared(work: str, small: Size, large: Size, most: float) -> list[list[str]]:
+    slow, quick = statistics.median(large.seconds), statistics.median(small.seconds)
+    times = f"{seconds(slow)} (slowest {seconds(max(large.seconds))}) and {seconds(quick)}"
+    memory = f"{large.megabytes:.1f} MB and {small.megabytes:.1f} MB"
+    return [
+        limit_row(f"{work}: time", times, slow / quick, most),
+        limit_row(f"{work}: memory", memory, large.megabytes / small.megabytes, 10),
+    ]
+
+
 def report() -> str:
-    (small, small_memory), (large, large_memory) = clearings(1000), clearings(10_000)
-    (short, short_memory), (long, long_memory) = rounds(5000), rounds(50_000)
-    medians = statistics.median(large), statistics.median(small)
-    units, length = "`clear`, 10,000 units against 1,000", "`simulate`, 50,000 rounds against 5,000"
-    times = f"{seconds(medians[0])} (slowest {seconds(max(large))}) and {seconds(medians[1])}"
+    markets = random_market(1000), random_market(10_000)
     rows = [
-        limit_row(f"{units}: time", times, medians[0] / medians[1], 20),
-        _memory_row(units, large_memory, small_memory),
-        limit_row(f"{length}: time", f"{seconds(long)} and {seconds(short)}", long / short, 11),
-        _memory_row(length, long_memory, short_memory),
+        *compared("Commitment, 10,000 units against 1,000", *map(commitments, markets), 20),
+        *compared("`clear`, 10,000 units against 1,000", *map(clearings, markets), 20),
+        *compared("`simulate`, 30,000 rounds against 3,000", rounds(3000), rounds(30_000), 11),
     ]
     return markdown(["Growth", "Measured", "Ratio", "Target"], rows) + f"\n\n{hard_case()}"
-
-
-def _memory_row(work: str, large: float, small: float) -> list[str]:
-    return limit_row(f"{work}: memory", f"{large:.1f} MB and {small:.1f} MB", large / small, 10)

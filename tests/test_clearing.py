@@ -15,7 +15,7 @@ from market import (
     SolverOptions,
     Unit,
 )
-from market.clearing import engines, milp
+from market.clearing import engines, milp, search
 from tests.markets import Market, Offer, random_market
 from tests.oracles.enumeration import least_cost
 
@@ -123,3 +123,25 @@ def test_the_listing_decides_between_twins():
 def test_a_bad_bid_names_its_supplier(bid):
     with pytest.raises(InputError, match="'A'"):
         Auction(Fleet([Unit("A", 1)]), [bid], Demand.single(1))
+
+
+@pytest.mark.parametrize("gaps", [(0.002, 0.03), (0.0, 0.5), (1.0, 10.0)])
+def test_a_guessed_cutoff_changes_no_result(monkeypatch, gaps):
+    monkeypatch.setattr(search, "SMALLEST_FLEET_TO_GUESS_FOR", 0)
+    monkeypatch.setattr(search, "_GUESSED_GAPS", gaps)
+    for seed in range(400):
+        assert_matches_enumeration(random_market(seed), "search")
+
+
+@pytest.mark.parametrize(("startup", "proven"), [(0, True), (500, False)])
+def test_a_hard_subset_sum_ends_in_a_schedule_that_says_what_is_proven(startup, proven):
+    draw = random.Random(1)
+    sizes = [draw.uniform(100, 1000) for _ in range(60)]
+    fleet = Fleet(Unit(f"U{place}", size, size) for place, size in enumerate(sizes))
+    demand = Demand.single(sum(draw.sample(sizes, 30)))
+    options = SolverOptions(time_limit=0.2)
+    schedule = Auction(fleet, [Bid(30, startup)] * 60, demand, options).schedule
+    assert schedule.energy.sum() == pytest.approx(demand.total, rel=1e-12)
+    assert set(schedule.energy) <= {0, *sizes}
+    assert (schedule.proven, schedule.gap > 0) == (proven, not proven)
+    assert not schedule.tie_rule_applied

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from market.clearing.options import Budget
 from market.clearing.search import solve_by_search
 from market.clearing.solution import Solution
+from market.clearing.subset_sum import dispatch_at_capacities
+from market.kernels.commitment import relaxed_cost
 from market.kernels.problem import Problem, dispatch_cost
 
 NODE_BUDGET = 5_000_000
@@ -23,13 +25,25 @@ def solve(
         return _solve_by_milp(problem, budget, cutoff, break_ties)
     node_budget = NODE_BUDGET if budget.engine == "auto" else math.inf
     searched = solve_by_search(problem, budget, cutoff, break_ties, node_budget)
-    if searched.proven or budget.seconds_left == 0:
+    if searched.proven:
         return searched
+    if searched.quantity is None and cutoff == math.inf:
+        searched = searched._replace(quantity=dispatch_at_capacities(problem))
+    if budget.seconds_left == 0:
+        return _proven_if_at_bound(problem, searched)
     solved = _solve_by_milp(problem, budget, cutoff, break_ties)
     if solved.proven:
         return solved
     better = min(searched, solved, key=lambda solution: _cost(problem, solution))
-    return better._replace(bound=max(searched.bound, solved.bound))
+    return _proven_if_at_bound(problem, better._replace(bound=max(searched.bound, solved.bound)))
+
+
+def _proven_if_at_bound(problem: Problem, solution: Solution) -> Solution:
+    """A search that ran out of time may have had only ties left to look at."""
+    if solution.quantity is None:
+        return solution
+    cost, tolerance = dispatch_cost(problem, solution.quantity)
+    return solution._replace(proven=cost <= relaxed_cost(problem) + tolerance)
 
 
 def _solve_by_milp(problem: Problem, budget: Budget, cutoff: float, break_ties: bool) -> Solution:
