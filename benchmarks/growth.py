@@ -74,9 +74,15 @@ def clearings(market: Scenario) -> Size:
     return Size(times, peak_memory(partial(sim.clear, market, demands[2])))
 
 
-def rounds(count: int) -> Size:
-    work = partial(sim.simulate, "scarf", 70.5, rounds=count, schemes="mzu", strategy="roth-erev")
-    return Size([timed(work)[0] for _ in range(3)], peak_memory(work))
+def rounds(*counts: int) -> list[Size]:
+    """The lengths take turns, since the machine's speed drifts."""
+    simulate = partial(sim.simulate, "scarf", 70.5, schemes="mzu", strategy="roth-erev")
+    works = [partial(simulate, rounds=count) for count in counts]
+    turns = [[timed(work)[0] for work in works] for _ in range(7)]
+    return [
+        Size(list(times), peak_memory(work))
+        for work, times in zip(works, zip(*turns, strict=True), strict=True)
+    ]
 
 
 def hard_case(units: int = 60) -> str:
@@ -121,6 +127,6 @@ def report() -> str:
     rows = [
         *compared("Commitment, 10,000 units against 1,000", *map(commitments, markets), 20),
         *compared("`clear`, 10,000 units against 1,000", *map(clearings, markets), 20),
-        *compared("`simulate`, 30,000 rounds against 3,000", rounds(3000), rounds(30_000), 11),
+        *compared("`simulate`, 20,000 rounds against 2,000", *rounds(2000, 20_000), 11),
     ]
     return markdown(["Growth", "Measured", "Ratio", "Target"], rows) + f"\n\n{hard_case()}"

@@ -6,6 +6,7 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from random import Random
 from typing import ClassVar, Self
 
@@ -50,6 +51,11 @@ class Feedback:
     """Its own, or the joint profit of its firm if it has one."""
 
 
+@cache  # a signature takes longer to read than a unit takes to clear
+def _parameters_of(strategy: type) -> tuple[str, ...]:
+    return tuple(inspect.signature(strategy).parameters)
+
+
 def _as_text(value: object) -> str:
     """As `make_strategy` reads it back, where it can."""
     return json.dumps(value) if isinstance(value, bool | str) else str(value)
@@ -78,8 +84,7 @@ class Strategy(ABC):
     @property
     def label(self) -> str:
         """The name with the parameters that are set, for the record of a run."""
-        keys = inspect.signature(type(self)).parameters
-        values = [(key, getattr(self, key, None)) for key in keys]
+        values = [(key, getattr(self, key, None)) for key in _parameters_of(type(self))]
         written = (f"{k}={_as_text(v)}" for k, v in values if v is not None)
         return ",".join([self.name, *written])
 
