@@ -3,7 +3,8 @@
 import json
 import logging
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -80,21 +81,22 @@ def commitment_rows() -> Iterator[list[str]]:
 
 def scheme_rows() -> Iterator[list[str]]:
     commitment, auction = timed(partial(cleared, *_PRICED))
-    marginal, _ = timed(lambda: auction.marginal_prices)
-    yield [
-        "marginal prices, which most schemes share",
-        seconds(marginal),
-        f"{marginal / commitment:.2f}",
-        "",
-    ]
+
+    def row(name: str, work: Callable[[], object]) -> list[str]:
+        started = time.monotonic()
+        spent, _ = timed(work)
+        waited = time.monotonic() - started
+        return [name, seconds(spent), f"{spent / commitment:.2f}", seconds(waited)]
+
+    yield row("marginal prices, which most schemes share", lambda: auction.marginal_prices)
     for scheme in choose_schemes("all"):
-        spent, settlement = timed(partial(scheme.settle, auction))
-        proven = "yes" if settlement.proven and settlement.schedule.proven else "no"
-        yield [f"`{scheme.name}`", seconds(spent), f"{spent / commitment:.2f}", proven]
+        yield row(f"`{scheme.name}`", partial(scheme.settle, auction))
 
 
 def share_in_highs(path: Path, periods: int) -> float:
     """Of the time of `clear` under `mzu`, from the file to the tables."""
+    sim.clear(load_scenario("ten-unit", periods=2), schemes="mzu")  # imports are not timed
+    fleet_blocks.cache_clear()
     run, inside = highspy.Highs.run, []
 
     def timed_run(highs: highspy.Highs) -> object:
@@ -116,7 +118,7 @@ def report() -> str:
                 f"Pricing {_PRICED[0].stem}, {_PRICED[1]} periods",
                 "CPU time",
                 "Commitment solves",
-                "Proven",
+                "By the clock",
             ],
             scheme_rows(),
         ),

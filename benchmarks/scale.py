@@ -7,8 +7,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.measure import ROOT, markdown
+from benchmarks.measure import ROOT, limit_row, markdown
 
+_LEAST_SPEED_UP = 1.7
 _STUDY = """
 format_version = 1
 scenario = "scarf"
@@ -49,13 +50,13 @@ def report() -> str:
             "Two workers against one: speed, by the wall clock",
             f"{two:.0f} s and {one:.0f} s",
             f"{one / two:.2f}",
-            "at least 1.7",
+            f"at least {_LEAST_SPEED_UP}{', **missed**' * (one / two < _LEAST_SPEED_UP)}",
         ],
-        [
+        limit_row(
             "1,000,000 Scarf rounds against 100,000: peak memory",
             f"{long:.0f} MB and {short:.0f} MB",
-            f"{long / short:.2f}",
-            "at most 1.5",
-        ],
+            long / short,
+            most=1.5,
+        ),
     ]
     return markdown(["Experiment", "Measured", "Ratio", "Target"], rows)
