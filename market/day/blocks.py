@@ -27,7 +27,7 @@ class Block(NamedTuple):
     """Three rows: what b multiplies, what f multiplies, and the other costs."""
 
     def cost(self, marginal: float, startup: float) -> Floats:
-        return np.array([marginal, startup, 1.0]) @ self.cost_terms
+        return np.array([marginal, startup, 1.0], np.float64) @ self.cost_terms
 
 
 @lru_cache(maxsize=4)

@@ -67,7 +67,7 @@ class Solver:
 
     def duals(self, rows: int) -> Floats:
         """Of the first rows."""
-        return np.array(self.highs.getSolution().row_dual[:rows]) * self.money_unit
+        return np.array(self.highs.getSolution().row_dual[:rows], np.float64) * self.money_unit
 
     def solve_quickly(self) -> Solved:
         """For what takes a moment, and so needs neither limit nor progress."""
