@@ -262,3 +262,18 @@ def test_deviate_tries_the_truth_whatever_the_standing_bid():
     assert sim.deviate(day, supplier="A", schemes="vcg").deviations["gain"].item() == pytest.approx(
         310
     )
+
+
+def test_deviate_finds_that_a_unit_the_day_needs_asks_for_both_caps():
+    units = [supplier("A", 10, 0, 5, 10), supplier("B", 20, 0, 50, 30)]
+    day = Scenario(suppliers=units, demand={"day": [12, 25]}, max_startup_bid=400)
+    [best] = sim.deviate(day, supplier="B", schemes="pay-as-bid").deviations.itertuples()
+    assert (best.best_marginal_bid, best.best_startup_bid) == (day.caps.max_marginal, 400)
+
+
+def test_deviate_moves_a_start_up_bid_towards_the_jump():
+    units = [supplier("A", 10, 0, 10, 30), supplier("B", 10, 0, 300, 30)]
+    day = Scenario(suppliers=units, demand={"day": [5, 8]}, max_marginal_bid=30)
+    day = day.replace(max_startup_bid=400)
+    [best] = sim.deviate(day, supplier="A", schemes="pay-as-bid").deviations.itertuples()
+    assert 300 - (400 - 20) / 8 <= best.best_startup_bid <= 300

@@ -101,3 +101,8 @@ def test_the_command_respects_the_caps_and_draws_a_heat_map(run, tmp_path):
     saved = pd.read_csv(tmp_path / "o" / "deviations.csv")
     assert saved[["best_marginal_bid", "best_startup_bid"]].max().tolist() == [30, 300]
     assert (tmp_path / "o" / "figures" / "heat-maps.svg").exists()
+
+
+def test_of_equally_good_bids_one_that_changes_a_single_number_is_reported():
+    [best] = sim.deviate("duopoly", supplier="Coal", schemes="mzu").deviations.itertuples()
+    assert (best.best_marginal_bid, best.best_startup_bid, best.gain) == (16, 300, 300)

@@ -84,7 +84,24 @@ def _confirmed(what_if: WhatIf, ranked: Floats, noise: float) -> tuple[Bid, floa
         if submitted[-1][0] >= expected - noise:
             break
     profit, bid = max(submitted)
-    return _shortened(what_if, bid, profit, noise)
+    return _shortened(what_if, *_one_sided(what_if, bid, profit, noise), noise)
+
+
+def _one_sided(what_if: WhatIf, bid: Bid, profit: float, noise: float) -> tuple[Bid, float]:
+    """A bid that asks the same for its output by changing only b or only f, if one is as good."""
+    standing = what_if.auction.bids[what_if.movers[0]]
+    output = float(what_if.submit(bid).schedule.energy[what_if.movers].max())
+    if output > 0:
+        extra = (bid.marginal - standing.marginal) * output + bid.startup - standing.startup
+        for plain in (
+            standing._replace(marginal=standing.marginal + extra / output),
+            standing._replace(startup=standing.startup + extra),
+        ):
+            if what_if.rules.caps.allows(plain) and (
+                (earned := what_if.profit(plain)) >= profit - noise
+            ):
+                return plain, earned
+    return bid, profit
 
 
 def _shortened(what_if: WhatIf, bid: Bid, profit: float, noise: float) -> tuple[Bid, float]:
