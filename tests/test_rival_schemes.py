@@ -61,3 +61,12 @@ def test_vcg_pays_what_enumeration_says_each_unit_saves():
         assert results.suppliers["profit"].tolist() == pytest.approx(
             savings, abs=1e-7 * market.scale
         )
+
+
+@pytest.mark.parametrize("form", [lambda load: load, lambda load: {"day": [30, load]}])
+def test_vcg_says_when_its_price_rests_on_the_value_of_lost_load(form):
+    def note(load):
+        return sim.clear("duopoly", form(load), schemes="vcg").markets["note"].item()
+
+    assert note(50) == ""
+    assert "and 1 more, so vcg's price rests on the value_of_lost_load of 10,000" in note(90)

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,11 +26,14 @@ class VickreyClarkeGroves(Scheme):
 
     def price(self, auction: Auction) -> Settlement:
         budget, payments, proven = auction.start_budget(), auction.bid_costs(), True
-        for unit in np.flatnonzero(auction.schedule.energy):
-            cost, is_least = _cost_without(auction, int(unit), budget)
+        needed = []
+        for unit in np.flatnonzero(auction.schedule.energy).tolist():
+            cost, is_least, is_needed = _cost_without(auction, unit, budget)
             payments[unit] += cost - auction.least_cost
             proven &= is_least
-        return replace(settle_payments(auction, payments), proven=proven)
+            needed += [unit] * is_needed
+        note = lost_load_note(auction, needed)
+        return replace(settle_payments(auction, payments), proven=proven, note=note)
 
     def price_day(self, auction: Auction) -> Settlement:
         from market.pricing.day.vcg import price_day
@@ -37,14 +41,26 @@ class VickreyClarkeGroves(Scheme):
         return price_day(auction)
 
 
-def _cost_without(auction: Auction, unit: int, budget: Budget) -> tuple[float, bool]:
-    """The least cost if the unit did not exist, and whether that is proven."""
+def lost_load_note(auction: Auction, needed: Sequence[int]) -> str:
+    """Says whose payments rest on the value of lost load, which then dominates the price."""
+    if not needed:
+        return ""
+    who = auction.fleet.names[needed[0]]
+    others = f" and {len(needed) - 1:,} more" * (len(needed) > 1)
+    return (
+        f"The market cannot do without {who}{others}, so vcg's price rests on the "
+        f"value_of_lost_load of {auction.demand.value_of_lost_load:,.12g} $/MWh."
+    )
+
+
+def _cost_without(auction: Auction, unit: int, budget: Budget) -> tuple[float, bool, bool]:
+    """The least cost without the unit, whether it is proven, and whether demand goes unmet."""
     problem = without_units(auction.problem, [unit])
     solution = solve(problem, budget, break_ties=False)
-    if solution.quantity is None and solution.proven:
+    if is_needed := solution.quantity is None and solution.proven:
         problem = with_unserved_demand(problem, auction.demand.value_of_lost_load)
         solution = solve(problem, budget, break_ties=False)
     if solution.quantity is None:
         name = auction.fleet.names[unit]
         raise UnsolvedError(f"vcg found no schedule without {name!r} within the time limit")
-    return dispatch_cost(problem, solution.quantity)[0], solution.proven
+    return dispatch_cost(problem, solution.quantity)[0], solution.proven, is_needed

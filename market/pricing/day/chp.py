@@ -48,7 +48,7 @@ def price_day(auction: Auction) -> Settlement:
         auction.settle(prices, np.maximum(0.0, lost), reserve_prices),
         proven=distance <= tolerance,
         details={"dual_value": lower, "dual_upper_bound": upper},
-        note=f"The convex hull's value lies between {lower:,.9g} and {upper:,.9g}.",
+        note=f"The convex hull's value is at least {lower:,.9g} and at most {upper:,.9g}.",
     )
 
 

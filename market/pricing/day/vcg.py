@@ -12,6 +12,7 @@ from market.day.prices import relaxation
 from market.day.program import Program
 from market.day.solver import Solved, Solver
 from market.pricing.pay_as_bid import settle_payments
+from market.pricing.vcg import lost_load_note
 from market.settlement import Settlement
 
 
@@ -20,7 +21,7 @@ def price_day(auction: Auction) -> Settlement:
     model, budget, schedule = auction.day_model(), auction.start_budget(), auction.schedule
     running = [u for u in np.argsort(-schedule.energy) if schedule.committed[u].any()]
     bounds, payments = _bounds_without_each(auction, model), auction.bid_costs()
-    solved_count = 0
+    solved_count, needed = 0, []
     for place, unit in enumerate(running, start=1):
         activity = f"vcg, without unit {place} of {len(running)}"
         solved, is_needed = _solve_without(model, unit, activity, budget)
@@ -30,6 +31,7 @@ def price_day(auction: Auction) -> Settlement:
             cost = max(cost, auction.least_cost)
         payments[unit] += cost - auction.least_cost
         solved_count += solved.finished
+        needed += [unit] * is_needed
     notes = [f"Each saving under vcg is known to {budget.gap:.0e} of the day's cost."] * (
         budget.gap > 0
     )
@@ -38,7 +40,8 @@ def price_day(auction: Auction) -> Settlement:
             f"Time ran out after {solved_count} of {len(running)} units, "
             "and the others are paid a lower bound."
         )
-    return replace(settle_payments(auction, payments), proven=not notes, note=" ".join(notes))
+    note = " ".join([lost_load_note(auction, needed), *notes]).strip()
+    return replace(settle_payments(auction, payments), proven=not notes, note=note)
 
 
 def _bounds_without_each(auction: Auction, model: DayModel) -> Floats:
