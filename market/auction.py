@@ -38,6 +38,8 @@ class Auction:
         options: SolverOptions | None = None,
         listing: Sequence[int] | None = None,
     ) -> None:
+        if not isinstance(demand, Demand):
+            raise InputError(f"{demand!r} is not a Demand; for one period, use Demand.single")
         self.marginal_bids, self.startup_bids = _checked_columns(fleet, bids)
         self.fleet, self.bids, self.demand = fleet, tuple(bids), demand
         self.options = options or SolverOptions()
@@ -131,8 +133,8 @@ class Auction:
         by_unit = self.marginal_bids.shape
         return Settlement(
             self.schedule,
-            np.full((*by_unit[:-1], self.demand.periods), prices, dtype=np.float64),
-            np.full(by_unit, side_payments, dtype=np.float64),
+            _spread(prices, (*by_unit[:-1], self.demand.periods), "prices"),
+            _spread(side_payments, by_unit, "side payments"),
             self._or_marginal(reserve_prices),
             proven,
             details=details or {},
@@ -169,6 +171,13 @@ class Auction:
 
 def is_day(fleet: Fleet, demand: Demand) -> bool:
     return demand.periods > 1 or any(demand.reserves) or not fleet.is_plain
+
+
+def _spread(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats:
+    try:
+        return np.full(shape, values, dtype=np.float64)
+    except ValueError:
+        raise InputError(f"{what} must be one number or {shape[-1]}, but are {values!r}") from None
 
 
 def _checked_columns(fleet: Fleet, bids: Sequence[Bid]) -> tuple[Floats, Floats]:

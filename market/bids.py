@@ -46,6 +46,12 @@ class BidCaps:
         if not 0 <= self.max_startup < math.inf:
             raise InputError(f"max_startup_bid must be finite and not negative: {self.max_startup}")
 
+    def __str__(self) -> str:
+        return (
+            f"b from {self.min_marginal:,.6g} to {self.max_marginal:,.6g} $/MWh, "
+            f"f up to {self.max_startup:,.9g} $"
+        )
+
     def allows(self, bid: Bid) -> bool:
         return (
             self.min_marginal <= bid.marginal <= self.max_marginal

@@ -32,6 +32,8 @@ def find_class(name: str, built_in: Mapping[str, type[Base]], base: type) -> typ
             raise unknown_name(kind, name, built_in)
         return built_in[name]
     module_name, _, class_name = name.partition(":")
+    if module_name.endswith(".py"):
+        raise InputError(f"cannot load {kind} {name!r}: name the module without .py")
     try:
         found: type[Base] = getattr(importlib.import_module(module_name), class_name)
     except (ImportError, AttributeError, SyntaxError, TypeError, ValueError) as error:

@@ -2,8 +2,8 @@
 
 import difflib
 import reprlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -35,7 +35,7 @@ def validated(
             if fault["loc"] or not known_faults:
                 is_shown = locate and len(faults) < _MOST_SHOWN
                 place = locate and is_shown and locate(fault["loc"], "extra" in fault["type"])
-                faults.append(f"{place}: " * bool(place) + describe(fault, data))
+                faults.append(f"{place}: " * bool(place) + describe(fault, data, model))
         raise refusal(source, faults) from None
 
 
@@ -50,7 +50,7 @@ def refusal(source: str, faults: Iterable[str], advice: str = "") -> InputError:
     return InputError(f"{text}\n{advice}".rstrip())
 
 
-def describe(fault: ErrorDetails, data: Mapping[str, Any]) -> str:
+def describe(fault: ErrorDetails, data: Mapping[str, Any], model: type[BaseModel] = Section) -> str:
     place = list(fault["loc"])
     parts = []
     if len(place) >= 2 and place[0] == "suppliers" and isinstance(place[1], int):
@@ -59,20 +59,36 @@ def describe(fault: ErrorDetails, data: Mapping[str, Any]) -> str:
         parts.append(f"supplier {name!r}" if name else f"supplier number {place[1] + 1}")
         place = place[2:]
     field = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in place)[1:]
-    return ": ".join([*parts, _complaint(field.removesuffix(".constant"), fault)])
+    return ": ".join([*parts, _complaint(field.removesuffix(".constant"), fault, model)])
 
 
-def _complaint(field: str, fault: ErrorDetails) -> str:
+def _complaint(field: str, fault: ErrorDetails, model: type[BaseModel]) -> str:
     if fault["type"] == "missing":
         return f"{field} is missing"
     if fault["type"] == "extra_forbidden":
-        known = {key for section in Section.__subclasses__() for key in section.model_fields}
-        key = str(fault["loc"][-1])
-        nearest = difflib.get_close_matches(key, sorted(known - {key}), n=1)
-        return f"unknown key {field!r}" + (f". Did you mean {nearest[0]!r}?" if nearest else "")
+        return f"unknown key {field!r}{_hint(model, fault['loc'])}"
     message = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if isinstance(fault["input"], float) and fault["input"] != fault["input"]:
         message = "should be a finite number"
     if isinstance(fault["input"], dict) or not field:
         return f"{field}: {message}" if field else message
     return f"{field} = {reprlib.repr(fault['input'])}: {message}"
+
+
+def _hint(model: type[BaseModel], path: Sequence[str | int]) -> str:
+    key, section = str(path[-1]), model
+    if key in model.model_fields:
+        return ". It belongs at the top, before the first [section]"
+    for step in path[:-1]:
+        if field := section.model_fields.get(str(step)):
+            section = next(_sections_in(field.annotation), section)
+    nearest = difflib.get_close_matches(key, sorted(section.model_fields), n=1)
+    return f". Did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def _sections_in(annotation: object) -> Iterator[type[Section]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _sections_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation

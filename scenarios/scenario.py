@@ -137,17 +137,21 @@ class Scenario(Section):
         return self.replace(demand={"day": self.day, "reserves": reserves})
 
     def all_notes(self) -> list[str]:
-        """`notes`, and what a market of one period leaves out."""
-        if self.day or not any(
+        """`notes`, and what a day assumes or a market of one period leaves out."""
+        notes, suppliers = [*self.notes], self.suppliers
+        if self.day and all(each.ramp_up_limit is None for each in suppliers):
+            notes.append("No unit has a ramp_up_limit.")
+        if self.day and not any(each.unit_on_t0 for each in suppliers):
+            notes.append("All units begin the day off, since none has unit_on_t0.")
+        if not self.day and any(
             each.time_fields_set or each.piecewise_production or each.capacity_by_period
-            for each in self.suppliers
+            for each in suppliers
         ):
-            return self.notes
-        return [
-            *self.notes,
-            "This is a market of one period: ramps, run times, must-run, initial states and "
-            "reserves are dropped, and each cost curve is a line from end to end.",
-        ]
+            notes.append(
+                "This is a market of one period: ramps, run times, must-run, initial states and "
+                "reserves are dropped, and each cost curve is a line from end to end."
+            )
+        return notes
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed, validated like a file."""

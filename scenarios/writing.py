@@ -22,16 +22,18 @@ def write_template(path: Path, fleet: Path | None, force: bool) -> None:
     """A commented scenario to start from, with two suppliers or with the table `fleet`."""
     if path.suffix.lower() != ".toml":
         raise InputError(f"the name of a scenario must end in .toml, and {path} does not")
+    head = _template("scenario")
     if fleet is None:
         body = _template("suppliers")
     elif fleet.is_file():
+        head = head.replace("\ndemand =", "\n# demand =")  # which suits only the two suppliers
         relative = Path(os.path.relpath(fleet, path.parent)).as_posix()
         body = tomli_w.dumps({"fleet": {"file": relative}}) + _template("fleet")
     else:
         raise InputError(f"there is no file {fleet}")
     try:
         with path.open("w" if force else "x", encoding="utf-8") as file:
-            file.write(_template("scenario") + body)
+            file.write(head + body)
     except FileExistsError:
         raise InputError(
             f"{path} exists. Choose another name, or overwrite with --force."

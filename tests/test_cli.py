@@ -102,6 +102,8 @@ def test_a_bad_fleet_is_refused_with_its_cause(run, tmp_path, rows, words):
         ("clear scarf --table market", "Did you mean 'markets'?"),
         ("clear scarf --strategy markup,factor=2", "unknown markup parameter 'factor'"),
         ("clear scarf --scheme nowhere:Scheme", "cannot load"),
+        ("clear scarf --scheme mine.py:Scheme", "without .py"),
+        ("clear forty-unit", "this is a single auction"),
         ("sweep scarf --demand 5:1:1", "must run upwards"),
         ("sweep scarf --demand 0:1e9:0.001", "more than"),
         ("simulate scarf --rounds 0", "rounds"),
@@ -170,3 +172,12 @@ def test_a_command_imports_no_package_that_it_does_not_use(command, unused):
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "typer" in imported
     assert imported & unused == set()
+
+
+def test_a_file_of_the_other_kind_is_named_as_such(run):
+    scenario, study = (
+        ROOT / "scenarios/builtin/scarf.toml",
+        ROOT / "scenarios/experiments/quick.toml",
+    )
+    assert "is an experiment, not a scenario" in run("clear", study).err
+    assert "is a scenario, not an experiment" in run("experiment", scenario, "--out", "x").err

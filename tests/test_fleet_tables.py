@@ -262,3 +262,15 @@ def test_a_formula_reads_a_percentage_alike_in_a_csv_and_in_a_workbook(load, tmp
     book["Units"]["E2"].number_format = "0%"
     book.save(tmp_path / "fleet.xlsx")
     assert load_scenario(tmp_path / "market.toml").costs[0].marginal == 25
+
+
+def test_one_ramp_rate_limits_both_ways_if_it_states_its_unit(load):
+    table = "name,capacity,marginal_cost,{}\nA,100,2,0.5\n".format
+    for heading, limit in [("Ramp rate (MW/min)", 30), ("Ramp [MW/h]", 0.5)]:
+        [unit] = load(table(heading)).suppliers
+        assert (unit.ramp_up_limit, unit.ramp_down_limit) == (limit, limit)
+    day = load(table("Ramp rate")).with_demand({"day": [5, 6]})
+    assert day.all_notes()[1:] == [
+        "No unit has a ramp_up_limit.",
+        "All units begin the day off, since none has unit_on_t0.",
+    ]

@@ -6,6 +6,7 @@ import pytest
 import sim
 from market import InputError
 from scenarios import Scenario
+from sim.report.figures.auction import scheme_bars
 from tests.markets import supplier
 
 NAMES = ["<b>x</b>", "=1+1", "$a_{b$", "[red]r[/red]", "_hidden"]
@@ -64,3 +65,21 @@ def test_a_folder_of_another_kind_or_version_is_refused(tmp_path):
     (tmp_path / "manifest.json").write_text('{"format_version": 9, "command": "", "settings": {}}')
     with pytest.raises(InputError, match="format version 9"):
         sim.load(tmp_path)
+
+
+def test_results_that_depend_on_the_caps_state_them(run, tmp_path):
+    caps = "to 60 $/MWh, f up to 600 $"
+    assert caps in run("simulate", "duopoly", "--strategy", "exp3", "--rounds", 2).out
+    assert caps in run("deviate", "duopoly", "--scheme", "ac").out
+    assert caps not in run("clear", "duopoly").out
+    results = sim.equilibrium("duopoly", marginal_steps=3, startup_steps=2, schemes="ac")
+    settings = results.save(tmp_path / "out").read_text().partition("The settings")[2]
+    assert caps in settings
+    assert "3 values of b by 2 of f" in settings
+
+
+def test_a_lone_spike_does_not_flatten_the_other_bars():
+    markets = sim.clear("duopoly", 90, schemes="all").markets
+    prices = scheme_bars(markets).axes[0]
+    assert prices.get_xlim()[1] < markets["price"].max() / 10
+    assert f"→ {markets['price'].max():,.0f}" in [text.get_text() for text in prices.texts]

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from market import InputError
@@ -91,3 +92,17 @@ def test_every_way_to_vary_a_scenario_is_checked_and_takes_effect():
         duopoly.replace_supplier("Coal", marginal_cots=15)
     with pytest.raises(ValueError, match="marginal_cots"):
         coal.model_copy(update={"marginal_cots": 15})
+
+
+def test_an_unknown_key_is_matched_only_with_those_that_may_stand_there(load):
+    with pytest.raises(InputError, match="It belongs at the top"):
+        load("format_version = 1" + SUPPLIER + "strategy = 'markup'")
+    with pytest.raises(InputError, match=r"unknown key 'rounds'$"):
+        load("format_version = 1\nrounds = 3" + SUPPLIER)
+
+
+def test_a_frame_of_suppliers_is_given_as_records():
+    frame = pd.DataFrame({"name": ["A"], "capacity": 9, "startup_cost": 3, "marginal_cost": 2})
+    assert load_scenario({"suppliers": frame.to_dict("records")}).costs == ((2, 3),)
+    with pytest.raises(InputError, match="to_dict"):
+        load_scenario(frame)

@@ -128,3 +128,12 @@ def test_the_adjustments_of_gu_add_up_to_its_side_payments_over_a_day():
     running = table[table["committed"]]
     charges = running["marginal_adjustment"] * running["quantity"] + running["startup_adjustment"]
     assert charges.tolist() == pytest.approx((-running["side_payment"]).tolist(), abs=1e-6)
+
+
+def test_a_scheme_that_pays_the_wrong_number_of_units_is_told_so():
+    class Careless(Scheme):
+        def price(self, auction):
+            return auction.settle(10, [1, 2, 3])
+
+    with pytest.raises(InputError, match="side payments must be one number or 2"):
+        sim.clear("duopoly", schemes=Careless())

@@ -56,7 +56,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.announced and module.startswith(__package__):
             self.announced = True
             logging.getLogger("breakeven").warning(
-                "Compiling the solvers. This happens once, and takes up to 20 seconds."
+                "Compiling solvers for their first use, in about 20 seconds or less."
             )
 
     def on_end(self, compilation: Any) -> None:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from scenarios.faults import describe
 from scenarios.readers import pypsa, rts_gmlc
-from scenarios.readers.fleet_terms import TERMS
+from scenarios.readers.fleet_terms import RAMP_BOTH_WAYS, TERMS
 from scenarios.schema import MOST_UNITS
 from scenarios.supplier import Supplier
 from scenarios.tables.fields import Fields
@@ -63,6 +63,9 @@ def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
         sources.setdefault("name", sources.pop("count"))
     if isinstance(starts := sources.get("startup"), Column) and not _is_words(table, starts):
         sources.setdefault("startup_cost", sources.pop("startup"))
+    ramp = sources.get("ramp_up_limit")
+    if isinstance(ramp, Column) and re.fullmatch(RAMP_BOTH_WAYS, ramp.heading.key):
+        sources.setdefault("ramp_down_limit", ramp)
     first = table.columns[0]
     if first not in columns_of(sources) and (not first.label or _is_words(table, first)):
         sources.setdefault("name", first)

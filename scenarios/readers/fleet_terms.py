@@ -8,6 +8,7 @@ from scenarios.tables.matching import Term
 _POWER = "(output|power|generation|gen|capacity|load|level|production|p|limit)"
 _RAMP = ("MW/h", "MW", "share", "share/h")
 _HOURS = ("h",)
+RAMP_BOTH_WAYS = "(max(imum)?)?ramp(ing)?(rate|limit)?"
 
 TERMS = {
     "name": Term(
@@ -50,7 +51,8 @@ TERMS = {
     "firm": Term("text", "owner|company|genco"),
     "piecewise_production": Term("list"),
     "startup": Term("list"),
-    "ramp_up_limit": Term("number", "rampup(rate)?|ramplimitup", _RAMP),
+    # With no unit, a ramp rate is as often by the minute as by the hour.
+    "ramp_up_limit": Term("number", f"rampup(rate)?|ramplimitup|{RAMP_BOTH_WAYS}@.+", _RAMP),
     "ramp_down_limit": Term("number", "rampdown(rate)?|ramplimitdown", _RAMP),
     "ramp_startup_limit": Term("number", "startup(ramp|ramplimit|limit)", _RAMP),
     "ramp_shutdown_limit": Term("number", "shutdown(ramp|ramplimit|limit)", _RAMP),

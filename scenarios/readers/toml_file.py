@@ -16,6 +16,8 @@ from scenarios.schema import FORMAT_VERSION
 
 def read_toml(path: Path, may_name_files: bool = True) -> Scenario:
     data, locate = read_versioned(path, FORMAT_VERSION)
+    if "rounds" in data and data.keys() & {"scenario", "grid"}:
+        raise InputError(f"{path} is an experiment, not a scenario: run it with `experiment`")
     if not may_name_files and (keys := named_files(data)):
         raise InputError(f"{path}: an upload cannot name another file, as {next(iter(keys))} does")
     data = {"name": path.stem} | with_files_read(data, path.parent, str(path), locate)

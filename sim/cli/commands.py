@@ -70,12 +70,11 @@ def sweep(
 ) -> None:
     """Clear one auction at each of many demands."""
     from sim.cli.output import run_study
-    from sim.cli.parsing import parse_demands
     from sim.studies.runs import sweep
     from sim.tables import TABLES
 
     settings = _rules(scheme, strategy, solving)
-    run_study(output, "Sweeping", TABLES, sweep, source.load(), parse_demands(demand), **settings)
+    run_study(output, "Sweeping", TABLES, sweep, source.load(), demand, **settings)
 
 
 @app.command()

@@ -52,8 +52,8 @@ def _print_table(console: Console, frame: pd.DataFrame) -> None:
     columns, needed = [], 0
     for name, column in frame.items():
         texts, title = [Text(cell) for cell in cells(column)], heading(str(name))
-        is_sentence = name == "description"
         width = max(text.cell_len for text in [*texts, *map(Text, title.split())])
+        is_sentence = name in ("description", "strategy") and width > _NARROWEST_SENTENCE
         table.add_column(
             Text(title),
             justify="right" if is_numeric(column) else "left",

@@ -18,7 +18,9 @@ def print_market(scenario: Scenario, output_format: Format) -> None:
     units = _units(scenario)
     notes = [*scenario.all_notes(), *_overview(scenario)]
     if output_format is Format.TABLE:
-        shown = units.dropna(axis="columns", how="all")
+        hours = dict.fromkeys(units.filter(regex="^time_"), "Int64")
+        shown = units.astype(hours).dropna(axis="columns", how="all")
+        shown["strategy"] = shown["strategy"].str.replace(",", ", ")  # so that it can wrap
         print_view(View(f"{scenario.name}: {len(units):,} units", shown, "\n".join(notes)))
     else:
         print_table(units, output_format, notes)
@@ -49,8 +51,7 @@ def _overview(scenario: Scenario) -> list[str]:
     caps, capacity = scenario.caps, sum(unit.capacity for unit in scenario.fleet.units)
     lines = [
         f"Capacity: {capacity:,.12g} MW. Demand: {scenario.demand or 'none; give --demand'}.",
-        f"Bids: marginal from {caps.min_marginal:,.6g} to {caps.max_marginal:,.6g} $/MWh, "
-        f"start-up to {caps.max_startup:,.9g} $.",
+        f"Bids: {caps}.",
     ]
     if any(each.no_load_cost or each.piecewise_production for each in scenario.suppliers):
         lines.append("The start-up cost shown is that of a hot start, plus one hour at no load.")

@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from market import InputError
 from market.clearing.options import Engine
 from scenarios.faults import validated
 from scenarios.readers.toml_file import read_versioned
@@ -60,4 +61,8 @@ class Design(Section):
 
 def read_design(path: Path) -> Design:
     fields, locate = read_versioned(path, FORMAT_VERSION)
+    if "rounds" not in fields and fields.keys() & {"suppliers", "fleet"}:
+        raise InputError(
+            f'{path} is a scenario, not an experiment. One would name it: scenario = "{path.name}"'
+        )
     return validated(Design, {"name": path.stem} | fields, str(path), strict=True, locate=locate)

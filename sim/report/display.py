@@ -34,6 +34,7 @@ _HEADINGS = {
     "startup_cost": "True f $",
     "new_profit": "New profit $",
     "new_quantity": "New output MWh",
+    "found": "How many",
     "gain": "Gain $",
     "open_gain": "Open gain $",
     "largest_gain": "Largest gain $",

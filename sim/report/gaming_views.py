@@ -28,7 +28,10 @@ def deviation_views(results: Results, title: str, note: str) -> list[View]:
             "cost_change": best["total_cost_after"] - best["total_cost"],
         }
     )
-    summary_note = f"The last three columns show what the largest gain does to the market. {note}"
+    summary_note = (
+        "The last three columns show what the largest gain does to the market. "
+        f"Gains come from a search, so they are lower bounds.\n{note}"
+    )
     views = [View(f"{title}: who gains by deviating", summary.reset_index(), summary_note)]
     if (table["gain"] > 0).any():
         views.append(_best_bids(table))
@@ -56,7 +59,7 @@ def _best_bids(table: pd.DataFrame) -> View:
 def equilibrium_views(results: Results, title: str, note: str) -> list[View]:
     outcomes = _outcomes(results.equilibria, title)
     return [
-        outcomes._replace(note=f"{outcomes.note} {note}".strip()),
+        outcomes._replace(note=f"{outcomes.note}\n{note}".strip()),
         *_example_bids(results),
         *_cycles(results),
     ]

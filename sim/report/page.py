@@ -1,7 +1,6 @@
 """The report as one self-contained HTML page."""
 
 import base64
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,17 +9,18 @@ import jinja2
 import pandas as pd
 
 from sim.report.display import View, cells, heading, is_numeric
+from sim.report.settings import shown_settings
 from sim.report.style import colour
 from sim.report.views import overview
 from sim.results import Results
 from sim.versions import version_of
 
-_MOST_ROWS, _MOST_STRATEGIES = 1000, 8
-_SETTINGS = ("rounds", "burn_in", "replications", "seed")
+_MOST_ROWS = 1000
 
 _MEANINGS = {
+    "price": "Of energy. Over a day it is weighted by demand; over rounds, each counts alike.",
     "total_cost": "What the dispatch really costs, whatever was bid.",
-    "consumer_payment": "All that suppliers receive, outside uplift included.",
+    "consumer_payment": "All that suppliers receive: for energy and reserve, and outside uplift.",
     "external_uplift": "Side payments that the price does not fund.",
     "total_profit": "Payments less true costs, over all suppliers.",
     "lost_opportunity": "What suppliers could gain by choosing their own output at the price.",
@@ -64,22 +64,13 @@ def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
         description=subject.get("description"),
         introduction=_INTRODUCTION,
         leading=len(views) if results.command in ("experiment", "paper") else 1,
-        settings=_settings(results),
+        settings=shown_settings(results),
         views=[_as_text(view) for view in views],
         images=[(caption, base64.b64encode(png).decode()) for caption, png in images],
         schemes=results.settings.get("schemes", {}),
         terms={_heading(key): meaning for key, meaning in _MEANINGS.items() if key in shown},
         version=version_of("breakeven"),
     )
-
-
-def _settings(results: Results) -> dict[str, str]:
-    """Those that a reader needs to judge the results."""
-    settings = results.settings.get("experiment") or results.settings
-    shown = {key: str(settings[key]) for key in _SETTINGS if key in settings}
-    if strategies := Counter(settings.get("strategies", {}).values()).most_common(_MOST_STRATEGIES):
-        shown["strategies"] = "; ".join(f"{count} × {label}" for label, count in strategies)
-    return {heading(key): text for key, text in shown.items()}
 
 
 def _heading(column: str) -> str:

@@ -31,7 +31,7 @@ def study_views(results: Results) -> list[View]:
         f"Means of rounds {design['burn_in'] + 1:,} to {design['rounds']:,}, over "
         f"{design['replications']:,} replications, ± the half-width of a 95% interval."
     )
-    return [views[0]._replace(note=" ".join([note, *study_caveats(results)])), *views[1:]]
+    return [views[0]._replace(note="\n".join([note, *study_caveats(results)])), *views[1:]]
 
 
 def _scorecard(means: pd.DataFrame) -> pd.DataFrame:

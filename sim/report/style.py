@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+FEWEST_FOR_A_SPIKE = 4  # schemes; among fewer, none stands out from the rest
 PRICE = r"Price (\$/MWh)"
 DEMAND = "Demand (MW)"
 SUBTITLE: dict[str, Any] = {"loc": "left", "fontsize": 10}

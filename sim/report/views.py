@@ -39,7 +39,7 @@ def overview(results: Results) -> list[View]:
         case "deviate":
             return deviation_views(results, _title(results), solution_note(results))
         case "equilibrium":
-            return equilibrium_views(results, _title(results), " ".join(caveats(results)))
+            return equilibrium_views(results, _title(results), "\n".join(caveats(results)))
         case "paper":
             claims = View("The paper's claims, recomputed", results.remarks, is_prose=True)
             return [scorecard(results), claims]
@@ -82,7 +82,11 @@ def scorecard(results: Results) -> View:
     )
     count, low, high = markets["round"].nunique(), markets["demand"].min(), markets["demand"].max()
     demand = f"{low:,.6g}" if low == high else f"{low:,.6g} to {high:,.6g}"
-    title = f"{scenario_name(results)}: means over {count:,} rounds at demand {demand}"
+    priced = markets.dropna(subset="price")["round"].nunique()
+    rounds = (
+        f"{count:,} rounds" if priced == count else f"the {priced:,} priced rounds of {count:,}"
+    )
+    title = f"{scenario_name(results)}: means over {rounds} at demand {demand}"
     return View(title, table, solution_note(results))
 
 
@@ -92,8 +96,8 @@ def solution_note(results: Results) -> str:
     engines = " and ".join(sorted(set(markets["engine"].dropna()) - {""}))
     notes = [f"Engine: {engines}."] if engines else []
     if (markets["status"] == "optimal").all():
-        notes.append("All results are proven optimal.")
-    return " ".join(notes + caveats(results))
+        notes.append("Every clearing is proven optimal.")
+    return "\n".join([" ".join(notes), *caveats(results)]).strip()
 
 
 def caveats(results: Results) -> list[str]:

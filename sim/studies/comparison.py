@@ -5,6 +5,7 @@ from typing import Any
 
 from market import InputError, SolverOptions, choose_schemes
 from market.clearing_house import ClearingHouse
+from market.gaming.coarse import COARSE_NOTE
 from market.pricing import SchemeChoice
 from scenarios import Scenario, load_scenario
 from scenarios.loading import ScenarioSource
@@ -32,7 +33,11 @@ def at_one_demand(scenario: ScenarioSource, demand: object) -> Scenario:
     """The scenario for a study of a single auction."""
     market = load_scenario(scenario).with_demand(demand)
     if market.demand is not None and not market.demand.is_constant:
-        raise InputError(f"the demand of {market.name} varies by round: choose one with --demand")
+        raise InputError(
+            f"the demand of {market.name} varies by round, and this is a single auction. Give one "
+            "number as the demand, or use sweep or simulate. For the hours of a day-ahead market, "
+            'write demand = { day = "load.csv" } in a scenario.'
+        )
     return market
 
 
@@ -45,14 +50,21 @@ def clear_once(models: Sequence[MarketModel], progress: Progress = no_progress) 
             raise model.failure
 
 
-def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
+def settings_of(
+    models: Sequence[MarketModel], is_search: bool = False, **more: Any
+) -> dict[str, Any]:
+    """`is_search` says that the study looks for better bids."""
+    first = models[0]
     schemes = {model.iso.scheme.name: model.iso.scheme.summary() for model in models}
-    settings = {**models[0].results(last=1).settings, "schemes": schemes, **more}
-    learners = {each.strategy.name for each in models[0].suppliers if each.strategy.adapts}
-    if learners and not models[0].iso.shuffle:  # which only a simulation does
-        note = (
+    settings = {**first.results(last=1).settings, "schemes": schemes, **more}
+    learners, notes = {each.strategy.name for each in first.suppliers if each.strategy.adapts}, []
+    if learners and not first.iso.shuffle:  # which only a simulation does
+        notes.append(
             f"These are early bids of {' and '.join(sorted(learners))}, made before it has "
             "learned, and may be random. Use simulate, or the strategy truthful."
         )
-        settings["notes"] = [*settings["notes"], note]
-    return settings
+    if is_search and first.latest_auction().is_day:
+        notes.append(COARSE_NOTE)
+    if is_search or learners:
+        notes.append(f"The results depend on the bid caps: {first.market.caps}.")
+    return settings | {"notes": notes + settings["notes"]}

@@ -4,7 +4,8 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from market import InputError
-from sim.studies.runs import MOST_SWEEP_POINTS
+
+MOST_SWEEP_POINTS = 1_000_000
 
 
 def parse_demands(text: str) -> list[float] | Path:

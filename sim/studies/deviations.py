@@ -1,13 +1,12 @@
 """What each supplier or firm could gain by changing its bid while the others keep theirs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from market import Bid, BidCaps, SolverOptions
-from market.gaming.coarse import COARSE_NOTE, coarse_grid
+from market.gaming.coarse import coarse_grid
 from market.gaming.deviation import Deviation, Deviations
 from market.gaming.what_if import WhatIf
 from market.names import unknown_name
@@ -59,14 +58,8 @@ def deviate(
         owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
         landscapes = landscape(model, owned, best.bids)
         parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
-    return Results("deviate", joined(parts), search_settings(models, supplier=supplier))
-
-
-def search_settings(models: Sequence[MarketModel], **more: object) -> dict[str, Any]:
-    """The settings of a study that looks for deviations, with a note if it does so coarsely."""
-    settings = settings_of(models, **more)
-    coarse = [COARSE_NOTE] if models[0].latest_auction().is_day else []
-    return settings | {"notes": settings["notes"] + coarse}
+    settings = settings_of(models, is_search=True, supplier=supplier)
+    return Results("deviate", joined(parts), settings)
 
 
 def _owners(market: Scenario, supplier: str | None) -> list[list[int]]:

@@ -14,9 +14,9 @@ from sim.model import MarketModel
 from sim.progress import Progress, no_progress
 from sim.results import Results
 from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
+from sim.studies.demands import MOST_SWEEP_POINTS, parse_demands
 from sim.tables import joined
 
-MOST_SWEEP_POINTS = 1_000_000
 MOST_ROWS = 100_000_000
 
 File = str | PathLike[str]
@@ -46,12 +46,12 @@ def sweep(
     solver: SolverOptions | None = None,
     progress: Progress = no_progress,
 ) -> Results:
-    """One auction at each demand. One that cannot be met gets the status `infeasible`."""
-    points = (
-        demand
-        if isinstance(demand, str | PathLike)
-        else list(islice(demand, MOST_SWEEP_POINTS + 1))
-    )
+    """One auction at each demand. One that cannot be met gets the status `infeasible`.
+
+    Text is read as on the command line: "0.5:161:0.5", "10,47.5", or a table's file.
+    """
+    given = parse_demands(demand) if isinstance(demand, str) else demand
+    points = given if isinstance(given, PathLike) else list(islice(given, MOST_SWEEP_POINTS + 1))
     market = load_scenario(scenario).with_demand({"profile": points})
     count = len(market.demand.profile or ()) if market.demand else 0
     if count > MOST_SWEEP_POINTS:
@@ -95,6 +95,6 @@ def _run(models: Sequence[MarketModel], rounds: int, progress: Progress) -> None
             model.step()
 
 
-def _results(command: str, models: Sequence[MarketModel], **settings: int) -> Results:
+def _results(command: str, models: Sequence[MarketModel], **settings: Any) -> Results:
     parts = [model.results().tables for model in models]
     return Results(command, joined(parts), settings_of(models, **settings))

@@ -74,7 +74,7 @@ def day_plots(results: Results) -> Iterator[Plot]:
     yield Plot("dispatch", "Who produces, hour by hour", day.stacked_dispatch(dispatch))
     is_free = dispatch["supplier"].isin(suppliers.loc[suppliers["true_cost"] == 0, "supplier"])
     chart = day.commitment_chart(dispatch if is_free.all() else dispatch[~is_free])
-    yield Plot("commitment", "Which units that have costs are on; blank is off", chart)
+    yield Plot("commitment", "When each unit is on, of those that have costs", chart)
     caption = "Who would lose money at marginal prices"
     yield Plot("losses", caption, day.marginal_losses(dispatch, hourly, suppliers))
 

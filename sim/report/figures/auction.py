@@ -11,7 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from market.arrays import Floats
-from sim.report.style import PRICE, canvas, colour, legend_above, literal, palette
+from sim.report.style import (
+    FEWEST_FOR_A_SPIKE,
+    PRICE,
+    canvas,
+    colour,
+    legend_above,
+    literal,
+    palette,
+)
 
 _MOST_SUPPLIERS = 25
 
@@ -29,18 +37,31 @@ def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -
     figure, axes = canvas(1, len(measures), height=1.2 + 0.35 * len(markets), sharey=True)
     colours = palette(markets["scheme"])
     for ax, (column, label) in zip(axes, measures.items(), strict=True):
+        values = markets[column].astype(float)
+        shown = markets.assign(length=values.clip(upper=_longest_bar(values)))
         sns.barplot(
-            markets, x=column, y="scheme", hue="scheme", palette=colours, saturation=1, ax=ax
+            shown, x="length", y="scheme", hue="scheme", palette=colours, saturation=1, ax=ax
         )
-        for bars in ax.containers:
-            ax.bar_label(bars, fmt=_short, padding=3, fontsize=9)
-        low, high = min(0, markets[column].min()), max(0, markets[column].max())
-        room = 0.5 * (high - low) or 1
+        for place, (value, length) in enumerate(zip(values, shown["length"], strict=True)):
+            ax.annotate(
+                "→ " * (value > length) + _short(value), (length, place), fontsize=9,
+                xytext=(-3 if value < 0 else 3, 0), textcoords="offset points",
+                ha="right" if value < 0 else "left", va="center",
+            )  # fmt: skip
+        low, high = min(0, shown["length"].min()), max(0, shown["length"].max())
+        room = (0.9 if values.max() > high else 0.5) * (high - low) or 1
         ax.set_xlim(low - room * (low < 0), high + room)
         ax.locator_params(axis="x", nbins=3)
         ax.xaxis.set_major_formatter(EngFormatter(sep="") if high >= 10_000 else "{x:g}")
         ax.set(xlabel=label, ylabel="")
     return figure
+
+
+def _longest_bar(values: "pd.Series[float]") -> float:
+    """A lone spike is cut short, so that it does not flatten the other bars."""
+    top, second = values.nlargest(2).iloc[[0, -1]]
+    is_spike = len(values) >= FEWEST_FOR_A_SPIKE and 0 < 4 * second < top
+    return float(1.5 * second if is_spike else top)
 
 
 def by_supplier(suppliers: pd.DataFrame, column: str, label: str) -> Figure:

@@ -41,6 +41,7 @@ def heat_maps(
         rows, columns, height=0.5 + rows * 2.8, width=3 + 2 * columns + (columns < 3)
     )
     found = deviations.set_index(["scheme", "supplier"]).to_dict("index")
+    units_owned = deviations.groupby("owner")["supplier"].nunique()
     for ax, (key, profits) in zip(axes, panels, strict=False):
         row = found[key]
         _heat_map(figure, ax, profits)
@@ -48,7 +49,10 @@ def heat_maps(
         _mark(ax, "Best bid", Bid(row["best_marginal_bid"], row["best_startup_bid"]))
         if tried:
             _mark(ax, "Your bid", tried)
-        ax.set_title(literal(": ".join(map(str, key))), **SUBTITLE)
+        title = literal(": ".join(map(str, key)))
+        if units_owned[row["owner"]] > 1:
+            title += "\nits firm's profit, with its other\nunits at their best bids"
+        ax.set_title(title, **SUBTITLE)
     for ax in axes[panels.ngroups :]:
         ax.set_visible(False)
     legend_above(figure, axes[0])

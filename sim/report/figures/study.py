@@ -11,6 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from sim.report.study_views import case_titles
 from sim.report.style import (
+    FEWEST_FOR_A_SPIKE,
     PRICE,
     SUBTITLE,
     Plot,
@@ -37,7 +38,6 @@ _METRICS = {
         r"Gain per round (\$)",
     ),
 }
-_FEWEST_FOR_A_SPIKE = 4
 _INTERVALS = "; bars are 95% intervals"
 
 
@@ -106,7 +106,7 @@ def _leave_spike_outside(
     ends = rows.loc[rows["scheme"] != highest, ["mean", "ci_low", "ci_high"]].stack()
     low, high = min(ends.min(), rows["mean"].min()), ends.max()
     top = rows[["mean", "ci_high"]].max(axis=None)
-    if len(colours) < _FEWEST_FOR_A_SPIKE or not 0 < high - low < (top - low) / 4:
+    if len(colours) < FEWEST_FOR_A_SPIKE or not 0 < high - low < (top - low) / 4:
         return
     edge = high + (high - low) / 10
     for row in rows[rows["scheme"] == highest].to_dict("records"):
