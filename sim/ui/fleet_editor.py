@@ -18,6 +18,7 @@ _FIELDS = {
     "marginal_cost": "Cost $/MWh",
     "firm": "Firm",
 }
+_CURVES = {"startup_cost": "startup", "marginal_cost": "piecewise_production"}
 _CAPS = {"max_marginal_bid": "Cap on b ($/MWh)", "max_startup_bid": "Cap on f ($)"}
 _NEW = {"count": 1, "capacity": 10, "min_output": 0, "startup_cost": 0, "marginal_cost": 0}
 _PAGE = 12
@@ -48,8 +49,7 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
 
     with solara.Div(classes=["editor"]):
         for place in range((page - 1) * _PAGE, min(page * _PAGE, len(rows))):
-            for key, label in _FIELDS.items():
-                _Cell(label, rows[place].get(key), partial(edit, place, key))
+            _Row(rows[place], partial(edit, place))
             solara.Button(
                 "Remove",
                 on_click=partial(set_rows, rows[:place] + rows[place + 1 :]),
@@ -68,12 +68,14 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
         solara.Error(error, classes=["message"])
 
 
+def _Row(row: dict[str, Any], edit: Callable[[str, str], None]) -> None:
+    for key, label in _FIELDS.items():
+        if row.get(key) is None and row.get(_CURVES.get(key, "")):
+            solara.InputText(label, value="a curve", disabled=True)
+        else:
+            _Cell(label, row.get(key), partial(edit, key))
+
+
 def _Cell(label: str, value: Any, on_value: Callable[..., None]) -> None:
-    text = (
-        ""
-        if value is None
-        else repr(value).removesuffix(".0")
-        if isinstance(value, float)
-        else str(value)
-    )
+    text = "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
     solara.InputText(label, value=text, on_value=on_value)

@@ -27,7 +27,8 @@ def LiveMarket(model: LiveModel, version: int) -> None:
         for name in _HEADLINES:
             with solara.Div(classes=["tile", name]):
                 solara.Text(cells(latest.markets[name])[0], classes=["figure"])
-                solara.Text(heading(name), classes=["note"])
+                is_energy = name == "demand" and is_day(latest)
+                solara.Text("Demand MWh" if is_energy else heading(name), classes=["note"])
     if model.failure:
         solara.Warning(f"This round did not clear: {model.failure}", classes=["message"])
     solara.Text(" ".join([model.iso.scheme.summary(), *caveats(latest)]), classes=["note"])

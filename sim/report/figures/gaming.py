@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -11,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from market import Bid
+from market.arrays import Floats
 from sim.report.figures.auction import scheme_bars
 from sim.report.style import PRICE, SUBTITLE, canvas, legend_above, literal, palette
 
@@ -66,11 +68,18 @@ def _heat_map(figure: Figure, ax: Axes, profits: pd.DataFrame) -> None:
     reach = max(-low, high) or 1.0
     loss, gain = (end if abs(end) > _NOISE * reach else 0 for end in (min(low, 0), max(high, 0)))
     scale = TwoSlopeNorm(0, loss or -reach, gain or reach)
-    mesh = ax.pcolormesh(grid.columns, grid.index, grid, cmap="RdBu", norm=scale, rasterized=True)
+    edges = _edges(grid.columns.to_numpy()), _edges(grid.index.to_numpy())
+    mesh = ax.pcolormesh(*edges, grid, cmap="RdBu", norm=scale, rasterized=True)
     bar = figure.colorbar(mesh, ticks=sorted({loss, 0, gain}))
     bar.ax.set_title(r"Profit (\$)", fontsize=9, loc="left", pad=9)
     bar.ax.yaxis.set_major_formatter("{x:,.3g}" if reach < 1000 else "{x:,.0f}")
     ax.set(xlabel=r"Marginal bid b (\$/MWh)", ylabel=r"Start-up bid f (\$)")
+
+
+def _edges(bids: Floats) -> Floats:
+    """Of the cells around these bids. The outer ones stop at the last bid, which may be a cap."""
+    reach = 0.5 * (len(bids) == 1)
+    return np.concatenate([[bids[0] - reach], (bids[:-1] + bids[1:]) / 2, [bids[-1] + reach]])
 
 
 def _mark(ax: Axes, label: str, bid: Bid) -> None:
