@@ -20,7 +20,9 @@ _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _OPTIONS: dict[str, float | str] = {
     "output_flag": False,
     "mip_abs_gap": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,  # costs more than it saves here
+    # These two cost more than they save on the benchmarks' days.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _SECONDS_BETWEEN_REPORTS = 0.1
