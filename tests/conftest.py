@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,14 @@ def data():
     if not DATA.is_dir():
         pytest.skip("needs third-party data: set BREAKEVEN_DATA to its folder")
     return DATA
+
+
+@pytest.fixture
+def ctrl_c():
+    """A background job ignores SIGINT, and so would the commands that a test starts from it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 class Printed(NamedTuple):

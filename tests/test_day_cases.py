@@ -126,11 +126,15 @@ def test_a_wrong_horizon_is_refused(run, arguments, message):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_stops_a_solve(data):
     case = data / "pglib-uc" / "rts_gmlc_2020-01-27.json"
     command = [sys.executable, ROOT / "run.py", "clear", case, "--gap", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if "committing" in line)
         process.send_signal(signal.SIGINT)
-        assert process.stderr.read().strip() == "Stopped."
+        answer = process.stderr.readline()  # more progress, if it has not stopped
+        if answer != "Stopped.\n":
+            process.kill()
+    assert answer == "Stopped.\n"
     assert process.returncode == 130

@@ -68,6 +68,7 @@ def study(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("signal", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
+@pytest.mark.usefixtures("ctrl_c")
 def test_a_study_stopped_in_mid_write_resumes_and_repeats_nothing(study, tmp_path, signal, code):
     study.order(signal)
     assert study.command(tmp_path).returncode == code
