@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 RUN = Path(__file__).parent.parent / "run.py"
@@ -23,13 +23,16 @@ def served(command=(sys.executable, RUN), **options):
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, **options) as server:
         try:
             line = next(line for line in server.stderr if "Breakeven is at" in line)
-            # Passed on, so that a failing test shows it, and so that the pipe never fills.
-            threading.Thread(
-                target=lambda: sys.stderr.writelines(server.stderr), daemon=True
-            ).start()
+            threading.Thread(target=_pass_on, args=[server.stderr], daemon=True).start()
             yield line.split()[3].rstrip(".")
         finally:
             server.kill()
+
+
+def _pass_on(stream):
+    """So that a failing test shows it, and so that the pipe never fills."""
+    with suppress(ValueError):  # it is closed when the server ends
+        sys.stderr.writelines(stream)
 
 
 class Visitor:
