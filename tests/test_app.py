@@ -79,7 +79,10 @@ def test_a_deviation_is_tried_and_the_best_one_found(visitor):
     expect(visitor.tile("price")).to_have_text("16.000")
     visitor.open("Try a deviation")
     new_profit = visitor.row("mzu").get_by_role("cell").nth(2)
-    visitor.type("Bid b ($/MWh)", 12)
+    bid = visitor.page.get_by_label("Bid b ($/MWh)", exact=True)
+    bid.fill("12")
+    visitor.page.get_by_alt_text("Its owner's profit").wait_for()  # work ends while one types
+    bid.press("Enter")
     expect(new_profit).to_have_text("100.00")
     visitor.press("Find its best bid")
     expect(new_profit).to_have_text("300.00")

@@ -8,6 +8,7 @@ import solara
 
 from market import InputError
 from scenarios import Scenario
+from sim.ui.widgets import Field
 
 _FIELDS = {
     "name": "Name",
@@ -78,4 +79,4 @@ def _Row(row: dict[str, Any], edit: Callable[[str, str], None]) -> None:
 
 def _Cell(label: str, value: Any, on_value: Callable[..., None]) -> None:
     text = "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
-    solara.InputText(label, value=text, on_value=on_value)
+    Field(label, text, on_value)

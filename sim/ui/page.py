@@ -18,6 +18,7 @@ from sim.ui.lab import AS_IN_SCENARIO, Lab, LiveModel
 from sim.ui.live import LiveMarket
 from sim.ui.own_market import OwnMarket
 from sim.ui.server import opening
+from sim.ui.widgets import NumberField
 
 _VIEWS = {
     "Live market": LiveMarket,
@@ -86,10 +87,8 @@ def _Settings(model: LiveModel) -> None:
         if not scenario.day:
             with solara.Row():
                 level = float(f"{setup.level:.10g}")
-                solara.InputFloat("Demand (MW)", level, lambda value: lab.change(demand=value))
-                solara.InputFloat(
-                    "Varies by ±%", setup.spread, lambda share: lab.change(spread=share)
-                )
+                NumberField("Demand (MW)", level, lambda value: lab.change(demand=value))
+                NumberField("Varies by ±%", setup.spread, lambda share: lab.change(spread=share))
         strategies = [AS_IN_SCENARIO, *_STRATEGIES]
         choice("Suppliers bid", setup.strategy, strategies, lambda name: lab.change(strategy=name))
         names = [_NOBODY, *scenario.fleet.names]
@@ -98,4 +97,4 @@ def _Settings(model: LiveModel) -> None:
             choice(
                 "Which bids", its_strategy, _STRATEGIES, lambda name: set_exception(supplier, name)
             )
-        solara.InputInt("Seed", setup.seed, lambda seed: lab.change(seed=seed))
+        NumberField("Seed", setup.seed, lambda seed: lab.change(seed=seed))
