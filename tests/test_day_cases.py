@@ -136,5 +136,5 @@ def test_ctrl_c_stops_a_solve(data):
         answer = process.stderr.readline()  # more progress, if it has not stopped
         if answer != "Stopped.\n":
             process.kill()
-    assert answer == "Stopped.\n"
+        assert (answer + process.stderr.read()).strip() == "Stopped."
     assert process.returncode == 130

@@ -33,9 +33,9 @@ def coarse_best_bid(what_if: WhatIf) -> BestBid:
     best = next(bid for bid, profit in profits.items() if profit >= highest - noise)
     for axis, part in enumerate(Bid._fields):
         ceiling = min((bid[axis] for bid in profits if bid[axis] > best[axis]), default=None)
+        if ceiling is None:
+            continue
         for _ in range(_HALVINGS):
-            if ceiling is None:
-                break
             middle = best._replace(**{part: (best[axis] + ceiling) / 2})
             profits[middle] = what_if.profit(middle)
             if profits[middle] > profits[best] + noise:
