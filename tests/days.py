@@ -65,3 +65,20 @@ def random_day(seed):
 def feasible_days(count, first_seed=0):
     days = map(random_day, itertools.count(first_seed))
     return list(itertools.islice((d for d in days if day_enumeration.least_cost(d)), count))
+
+
+def convex_day(seed):
+    """With ramps, reserve and must-take output, but no minimum output and no fixed cost."""
+    rng = random.Random(seed)
+    day = [rng.uniform(60, 120) for _ in range(rng.randint(2, 4))]
+    most = [rng.choice([load, rng.uniform(0, 50), rng.uniform(0, 50)]) for load in day]
+    least = rng.choice([most, [each / 2 for each in most]])
+    sun = {"capacity": 120, "capacity_by_period": most, "min_output_by_period": least}
+    units = [{"name": "sun", "marginal_cost": 0, **sun}]
+    for number in range(rng.randint(1, 3)):
+        ramps = {key: rng.uniform(10, 60) for key in ("ramp_up_limit", "ramp_down_limit")}
+        unit = {"capacity": rng.uniform(30, 80), "marginal_cost": rng.uniform(5, 40)}
+        units.append({"name": f"g{number}", **unit, **ramps})
+    units.append({"name": "peaker", "capacity": 150, "marginal_cost": 60})
+    demand = {"day": day, "reserves": [rng.choice([0, 15])] * len(day)}
+    return Scenario(suppliers=[unit | {"startup_cost": 0} for unit in units], demand=demand)

@@ -96,9 +96,9 @@ def test_the_contract_over_a_day(name, days):
         assert outcome["consumer_payment"] == pytest.approx(at_prices + outcome["external_uplift"])
         if Promise.NO_OUTSIDE_MONEY in promises:
             assert outcome["external_uplift"] == 0
-        if Promise.NO_LOSS in promises and name != "chp":
+        if Promise.NO_LOSS in promises:
             losers = suppliers[suppliers["profit"] < 0]
-            assert (losers["quantity"] == 0).all()
+            assert name in ("chp", "vcg") or (losers["quantity"] == 0).all()
             assert all(repr(loser) in outcome["note"] for loser in losers["supplier"])
 
 

@@ -10,6 +10,7 @@ from market import InputError, Schedule, Scheme, UnsolvedError, choose_schemes
 from market.pricing import SCHEMES
 from market.pricing.scheme import Promise
 from scenarios import load_scenario
+from tests.days import convex_day
 from tests.markets import feasible_markets
 
 MARKETS = feasible_markets(60, first_seed=1000)
@@ -42,7 +43,8 @@ def test_the_contract(scheme):
         assert outcome["external_uplift"] == pytest.approx(outside, abs=noise)
 
         kept = {
-            Promise.NO_LOSS: outcome["revenue_adequate"] and (suppliers["profit"] >= 0).all(),
+            Promise.NO_LOSS: (outcome["revenue_adequate"] and (suppliers["profit"] >= 0).all())
+            or (scheme.name == "vcg" and "more than the value_of_lost_load" in outcome["note"]),
             Promise.NO_OUTSIDE_MONEY: outcome["external_uplift"] == 0,
             Promise.NO_SIDE_PAYMENTS: (suppliers["side_payment"] == 0).all(),
             Promise.NO_SELF_SCHEDULING: not suppliers["would_self_schedule"].any(),
@@ -51,6 +53,28 @@ def test_the_contract(scheme):
         for table in results.tables.values():
             numbers = table.select_dtypes("float").to_numpy()
             assert not (np.signbit(numbers) & (numbers == 0)).any()
+
+
+def convex_markets():
+    for market in MARKETS[:15]:
+        offers = [offer._replace(min_output=0, startup=0) for offer in market.offers]
+        yield market._replace(offers=offers).scenario()
+    yield from map(convex_day, range(25))
+
+
+@pytest.mark.parametrize("name", [n for n in SCHEMES if n not in ("ip", "pay-as-bid", "vcg")])
+def test_a_convex_market_needs_no_help(name):
+    """Prices are valid marginal ones if every unit's schedule is its own best at them."""
+    checked = 0
+    for market in convex_markets():
+        results = sim.clear(market, schemes={name, "marginal"})
+        if results.markets.set_index("scheme").loc["marginal", "revenue_adequate"]:
+            suppliers, checked = results.suppliers.query("scheme == @name"), checked + 1
+            assert (suppliers["lost_opportunity_at_price"] == 0).all(), market
+            assert suppliers["side_payment"].tolist() == pytest.approx(
+                [0] * len(suppliers), abs=1e-6
+            )
+    assert checked > 25
 
 
 def test_no_demand_has_no_price(scheme):

@@ -27,7 +27,7 @@ def clear_day(model: DayModel, budget: Budget) -> Schedule:
         raise UnsolvedError(
             "no schedule for the day was found within the time limit, and none was ruled out"
         )
-    schedule = dispatch(model, model.commitment(solved.x))
+    schedule = dispatch(model, model.available(model.schedule(solved.x)))
     if schedule is None:
         raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
     cost = float(model.bid_costs(schedule).sum())

@@ -6,7 +6,7 @@ duals, and lowering some rows in it finds those duals at which these rows are wo
 
 import numpy as np
 
-from market.arrays import Floats
+from market.arrays import Flags, Floats
 from market.day.solver import Solver
 
 _BINDING = 1e-7
@@ -23,6 +23,7 @@ class ValidDuals:
         lower, upper = _cone(np.array(solution.row_value), program.row_lower, program.row_upper)
         highs.changeRowsBounds(len(lower), np.arange(len(lower)), lower, upper)
         self._lower, self._upper = lower[:rows], upper[:rows]
+        self._fixing: dict[int, int] = {}
 
     def cheapest(self, amounts: Floats) -> Floats | None:
         """The duals at which these amounts cost least. None if that has no floor."""
@@ -40,10 +41,21 @@ class ValidDuals:
         return np.inf if duals is None else float(duals[row])
 
     def fix(self, row: int, dual: float) -> None:
-        """Allow only this value from now on. It must be a valid one."""
-        self._solver.highs.addCol(dual / self._solver.money_unit, -np.inf, np.inf, 1, [row], [1.0])
+        """Allow only this value until it is released. It must be a valid one."""
+        highs = self._solver.highs
+        self._fixing[row] = highs.getNumCol()
+        highs.addCol(dual / self._solver.money_unit, -np.inf, np.inf, 1, [row], [1.0])
+
+    def release(self, row: int) -> None:
+        self._solver.highs.changeColBounds(self._fixing.pop(row), 0, 0)
+
+
+def binding(values: Floats, lower: Floats, upper: Floats) -> tuple[Flags, Flags]:
+    """Which values are at their lower bound, and which at their upper."""
+    near = _BINDING * np.maximum(1.0, 1e-3 * np.abs(values))
+    return values - lower <= near, upper - values <= near
 
 
 def _cone(values: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    near = _BINDING * np.maximum(1.0, 1e-3 * np.abs(values))
-    return np.where(values - lower <= near, 0, -np.inf), np.where(upper - values <= near, 0, np.inf)
+    at_lower, at_upper = binding(values, lower, upper)
+    return np.where(at_lower, 0, -np.inf), np.where(at_upper, 0, np.inf)

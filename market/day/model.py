@@ -13,6 +13,7 @@ from market.day.program import Matrix, Program
 from market.demand import Demand
 from market.fleet import Fleet
 from market.schedule import Schedule
+from market.validator import unit_faults
 
 _NO_POWER = 1e-9  # MW
 
@@ -69,8 +70,17 @@ class DayModel:
     @cached_property
     def on(self) -> Matrix:
         """The map to the commitment, with a row by unit and period. A renewable's is empty."""
-        listed = sparse.block_diag([self.blocks[unit].on for unit in self._listing], format="csr")
-        rows = np.argsort(self._listing)[:, None] * self.periods + np.arange(self.periods)
+        return self._by_unit_and_row([block.on for block in self.blocks])
+
+    @cached_property
+    def supply_by_unit(self) -> Matrix:
+        """The rows of `supply`, for each unit in turn."""
+        return self._by_unit_and_row([block.supply for block in self.blocks])
+
+    def _by_unit_and_row(self, maps: Sequence[Matrix]) -> Matrix:
+        listed = sparse.block_diag([maps[unit] for unit in self._listing], format="csr")
+        height = maps[0].shape[0]
+        rows = np.argsort(self._listing)[:, None] * height + np.arange(height)
         return Matrix(listed[rows.ravel()])
 
     def program_without(self, units: Sequence[int]) -> Program:
@@ -110,11 +120,31 @@ class DayModel:
         on: Floats = self.on @ x[: self.on.shape[1]]
         return on.reshape(-1, self.periods) > 0.5
 
-    def dispatch_program(self, committed: Flags, program: Program | None = None) -> Program:
-        """The LP that is left once the commitment is fixed. It buys no more reserve than needed."""
+    def available(self, schedule: Schedule) -> Flags:
+        """The commitment, and every period of a unit for which being on costs and forbids nothing.
+
+        Such a unit is off only by a convention, and has a say in the marginal prices.
+        """
+        on = schedule.committed.copy()
+        for place in np.flatnonzero((self.startup_bids == 0) & (self.fleet.min_output == 0)):
+            unit, output = self.fleet.units[place], schedule.quantity[place]
+            if unit.dynamics.is_renewable or unit.capacity == 0:
+                continue
+            always = (np.arange(self.periods) >= unit.dynamics.hours_held) | on[place]
+            now, then = (unit.shape.usage(unit.dynamics, u, output)[1] for u in (on[place], always))
+            if then <= now and not any(unit_faults(unit, always, output, schedule.reserve[place])):
+                on[place] = always
+        return on
+
+    def with_commitment(self, program: Program, committed: Flags) -> Program:
+        """The LP that is left once the commitment is fixed."""
         has_column = np.diff(self.on.indptr) > 0
-        fixed = (program or self.program).with_fixed(self.on.indices, committed.ravel()[has_column])
-        return fixed.relaxed().with_row_bounds(self.reserve_rows, self.reserves, self.reserves)
+        return program.with_fixed(self.on.indices, committed.ravel()[has_column]).relaxed()
+
+    def dispatch_program(self, committed: Flags, program: Program | None = None) -> Program:
+        """That LP, which buys no more reserve than needed."""
+        fixed = self.with_commitment(program or self.program, committed)
+        return fixed.with_row_bounds(self.reserve_rows, self.reserves, self.reserves)
 
     def schedule(self, x: Floats) -> Schedule:
         supplied = (self.by_unit(x) @ self.supply.T).toarray()

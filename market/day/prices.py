@@ -25,14 +25,12 @@ class Relaxation(NamedTuple):
 
 
 def marginal_prices(model: DayModel, schedule: Schedule) -> MarginalPrices:
-    program = model.dispatch_program(schedule.committed)
-    solver = Solver(program.with_row_bounds(model.reserve_rows, model.reserves, np.inf))
+    solver = Solver(model.with_commitment(model.program, model.available(schedule)))
     _ = solver.solve("pricing").solution
     duals, periods = ValidDuals(solver, 2 * model.periods), range(model.periods)
     lowest = read_only([duals.lowest(period) for period in periods])
     highest = read_only([duals.highest(period) for period in periods])
-    floorless = [period for period in periods if lowest[period] == -np.inf]
-    energy, reserve = read_only(_cheapest(duals, model, schedule, floorless).reshape(2, -1))
+    energy, reserve = read_only(_cheapest(duals, model, schedule).reshape(2, -1))
     return MarginalPrices(energy, lowest, highest, reserve)
 
 
@@ -41,22 +39,45 @@ def relaxation(model: DayModel, schedule: Schedule, program: Program | None = No
     solver = Solver((program or model.program).relaxed())
     solved = solver.solve("solving the relaxation")
     x, duals = solved.solution, ValidDuals(solver, 2 * model.periods)
-    prices = duals.cheapest(model.requirements)
-    if prices is None or not model.load.all():
-        prices = _cheapest(duals, model, schedule, list(range(model.periods)))
-    return Relaxation(x, solved.value, prices)
+    return Relaxation(x, solved.value, _cheapest(duals, model, schedule))
 
 
-def _cheapest(duals: ValidDuals, model: DayModel, schedule: Schedule, suspect: list[int]) -> Floats:
-    """The duals that cost consumers least. One with no floor is the lowest slope that runs."""
-    for period in suspect:
-        if duals.lowest(period) == -np.inf:
-            duals.fix(period, min(_lowest_slope(model, schedule, period), duals.highest(period)))
+def _cheapest(duals: ValidDuals, model: DayModel, schedule: Schedule) -> Floats:
+    """The duals that cost consumers least."""
     prices = duals.cheapest(model.requirements)
+    if prices is None:
+        _give_total_a_floor(duals, model, schedule)
+        prices = duals.cheapest(model.requirements)
     if prices is None:
         raise UnsolvedError("HiGHS found no lowest prices")
     prices[model.reserve_rows] = np.maximum(prices[model.reserve_rows], 0) * (model.reserves > 0)
     return prices + 0.0
+
+
+def _give_total_a_floor(duals: ValidDuals, model: DayModel, schedule: Schedule) -> None:
+    """Fix duals that have no floor at the lowest slope that runs, in no more periods than need it.
+
+    A dual that can fall only while another rises by more needs none.
+    """
+
+    def fix(period: int) -> None:
+        slope = _lowest_slope(model, schedule, period)
+        duals.fix(period, min(max(slope, duals.lowest(period)), duals.highest(period)))
+
+    floorless = [period for period in range(model.periods) if duals.lowest(period) == -np.inf]
+    for period in floorless:
+        fix(period)
+    needed = []
+    for period in reversed(floorless):
+        duals.release(period)
+        if duals.cheapest(model.requirements) is None:
+            needed.append(period)
+            fix(period)
+    # Once more, since a period that has been released may have held these down.
+    for period in needed:
+        duals.release(period)
+    for period in reversed(needed):
+        fix(period)
 
 
 def _lowest_slope(model: DayModel, schedule: Schedule, period: int) -> float:

@@ -51,9 +51,12 @@ class Program:
     def with_rows(
         self, rows: Floats | Matrix, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> "Program":
+        """With more rows, whose entries in the first columns are `rows`."""
+        block = Matrix(rows, copy=True)
+        block.resize((rows.shape[0], len(self.cost)))
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, Matrix(rows)], format="csr"),
+            matrix=sparse.vstack([self.matrix, block], format="csr"),
             row_lower=_extended(self.row_lower, lower, rows.shape[0]),
             row_upper=_extended(self.row_upper, upper, rows.shape[0]),
         )
@@ -67,6 +70,17 @@ class Program:
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[np.asarray(columns)] = upper[np.asarray(columns)] = values
         return replace(self, lower=lower, upper=upper)
+
+    def admitting(self, x: Floats) -> "Program":
+        """With the bounds widened to take in a point that rounding has left just outside."""
+        rows = self.matrix @ x
+        return replace(
+            self,
+            lower=np.minimum(self.lower, x),
+            upper=np.maximum(self.upper, x),
+            row_lower=np.minimum(self.row_lower, rows),
+            row_upper=np.maximum(self.row_upper, rows),
+        )
 
 
 def _extended(array: Floats, values: ArrayLike, count: int) -> Floats:

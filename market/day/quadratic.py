@@ -1,38 +1,53 @@
 """A least-squares problem under linear constraints, too large for HiGHS's active-set method."""
 
+from typing import Any
+
 import clarabel
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from market.arrays import Flags, Floats
-from market.day.program import Matrix
+from market.day.program import Matrix, Program
 from market.errors import UnsolvedError
 
-_GAP, _ACCEPTABLE_GAP = 1e-13, 1e-7
+_GAPS = (1e-13, 1e-8)  # the one to aim for, and Clarabel's own default
 _REGULARISATION, _REFINEMENTS, _FEASIBLE = 1e-8, 8, 1e-10
 
 
-def least_squares(weights: Floats, rows: Matrix, limits: Floats, equalities: int) -> Floats:
-    """Minimise Σ weight·x² with rows·x ≤ limits, the first `equalities` of them exactly.
+def least_squares(weights: Floats, program: Program) -> tuple[Floats, bool]:
+    """Minimise Σ weight·x² within the programme's bounds, and say whether that is proven.
 
     The numbers should be of about size 1.
     """
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    # tol_feas stays as it is: any tighter, and Clarabel mistakes rounding for divergence.
-    settings.tol_gap_abs = settings.tol_gap_rel = _GAP
-    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = _ACCEPTABLE_GAP
-    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(limits) - equalities)]
-    square = sparse.diags_array(weights, format="csc")
-    solved = clarabel.DefaultSolver(
-        square, 0 * weights, rows.tocsc(), limits, cones, settings
-    ).solve()
-    if str(solved.status) not in ("Solved", "AlmostSolved"):
+    matrix = sparse.vstack([program.matrix, sparse.eye_array(len(weights))], format="csr")
+    lower = np.append(program.row_lower, program.lower)
+    upper = np.append(program.row_upper, program.upper)
+    is_exact = lower == upper
+    has_lower, has_upper = (np.isfinite(end) & ~is_exact for end in (lower, upper))
+    rows = sparse.vstack([matrix[is_exact], matrix[has_upper], -matrix[has_lower]], format="csr")
+    limits = np.concatenate([upper[is_exact], upper[has_upper], -lower[has_lower]])
+    equalities = int(is_exact.sum())
+    for gap in _GAPS:
+        solved = _solve(weights, rows, limits, equalities, gap)
+        if is_proven := str(solved.status) == "Solved":
+            break
+    if not is_proven and str(solved.status) != "AlmostSolved":
         raise UnsolvedError(f"Clarabel stopped without an answer: {solved.status}")
     x, duals = np.array(solved.x), np.array(solved.z)
     binding = (np.arange(len(limits)) < equalities) | (duals > np.array(solved.s))
-    return _polished(x, duals, binding, weights, rows, limits)
+    return _polished(x, duals, binding, weights, rows, limits), is_proven
+
+
+def _solve(weights: Floats, rows: Matrix, limits: Floats, equalities: int, gap: float) -> Any:
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    # tol_feas stays as it is: any tighter, and Clarabel mistakes rounding for divergence.
+    settings.tol_gap_abs = settings.tol_gap_rel = gap
+    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(limits) - equalities)]
+    square = sparse.diags_array(weights, format="csc")
+    solver = clarabel.DefaultSolver(square, 0 * weights, rows.tocsc(), limits, cones, settings)
+    return solver.solve()
 
 
 def _polished(

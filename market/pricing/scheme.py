@@ -3,17 +3,19 @@
 import inspect
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from enum import Flag, auto
 from typing import ClassVar
 
 from market.auction import Auction
 from market.errors import InputError
+from market.pricing.losses import explain_losses
 from market.settlement import Settlement
 from market.validator import validate
 
 
 class Promise(Flag):
-    """What a scheme guarantees in one period, with costs as bid."""
+    """What a scheme guarantees, with costs as bid. A loss that it cannot prevent gets a note."""
 
     NOTHING = 0
     NO_LOSS = auto()
@@ -62,4 +64,8 @@ class Scheme(ABC):
             raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
         if settlement.schedule is not auction.schedule:
             validate(auction.fleet, auction.demand, settlement.schedule)
+        # In the paper's market every unit is free to stay off, so only a note can come with a loss.
+        if Promise.NO_LOSS in self.promises and (auction.is_day or settlement.note):
+            notes = settlement.note, explain_losses(self.name, auction, settlement)
+            return replace(settlement, note=" ".join(filter(None, notes)))
         return settlement

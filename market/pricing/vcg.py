@@ -22,7 +22,7 @@ class VickreyClarkeGroves(Scheme):
     """
 
     name = "vcg"
-    promises = Promise.NO_OUTSIDE_MONEY
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
 
     def price(self, auction: Auction) -> Settlement:
         budget, payments, proven = auction.start_budget(), auction.bid_costs(), True

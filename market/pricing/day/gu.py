@@ -1,7 +1,7 @@
 """Generalized uplift with Δb by unit and period and Δf by unit.
 
-(9)-(11) hold in each period, against the slopes and limits that bind there; (13) and (14) hold
-over the day. The unknowns are the prices, x = Δb·q wherever a unit produces, and y = Δf.
+In place of (9)-(11), each unit's schedule is its best at the prices λ − Δb, with its commitment
+held and all its limits in force. (13) and (14) hold over the day.
 """
 
 from dataclasses import replace
@@ -11,143 +11,141 @@ from scipy import sparse
 
 from market.arrays import Flags, Floats
 from market.auction import Auction
+from market.day.optimality import supporting_prices
 from market.day.prices import slopes
 from market.day.program import Matrix, Program
 from market.day.quadratic import least_squares
 from market.day.solver import Solver
 from market.fleet import Unit
+from market.kernels.problem import SAME_COST
 from market.pricing.day.losses import needed_revenues
 from market.settlement import Settlement
 
-_AT_A_LIMIT = 1e-6  # MW
-_ROUNDING = 1e-9  # relative to a typical unit's cost
+_ROUNDING = 1e-9  # relative to a typical charge
 
 
 def price_day(auction: Auction) -> Settlement:
-    schedule, problem = auction.schedule, _Problem(auction)
-    producing, running = schedule.quantity > 0, schedule.committed.any(axis=1)
-    prices, energy_charges, startup_charges = problem.solve()
+    schedule, quantity = auction.schedule, auction.schedule.quantity
+    if _needs_no_charges(auction):
+        prices, proven = auction.marginal_prices.energy, True
+        marginal_charges, startup_charges = np.zeros(quantity.shape), np.zeros(len(quantity))
+    else:
+        prices, marginal_charges, startup_charges, proven = _Problem(auction).solve()
 
-    marginal_adjustments = np.maximum(0.0, prices - problem.first_slopes)
-    marginal_adjustments[producing] = energy_charges / schedule.quantity[producing]
-    startup_adjustments = np.zeros(len(auction.fleet))
-    startup_adjustments[running] = startup_charges
-    charges = (marginal_adjustments * schedule.quantity).sum(axis=1) + startup_adjustments
+    first_slopes = [
+        slopes(unit, bid.marginal, output)[1]
+        for unit, bid, output in zip(auction.fleet.units, auction.bids, quantity, strict=True)
+    ]
+    keeping_idle = np.maximum(marginal_charges, prices - np.array(first_slopes))
+    marginal_charges = np.where(quantity > 0, marginal_charges, keeping_idle)
+    # The solvers meet (13) and (14) only to their tolerances. Raising every price and Δb alike
+    # changes nothing but the sum of the charges.
+    margins = ((prices - marginal_charges) * quantity).sum(axis=1)
+    startup_charges = np.minimum(startup_charges, margins - needed_revenues(auction, schedule))
+    rise = -(np.vdot(marginal_charges, quantity) + startup_charges.sum()) / auction.demand.total
+    if abs(rise) > np.finfo(np.float64).eps * np.abs(prices).max():
+        prices, marginal_charges = prices + rise, marginal_charges + rise
+    charges = (marginal_charges * quantity).sum(axis=1) + startup_charges
+    note = "" if proven else "The charges of gu are not proven to be the least."
     return replace(
-        auction.settle(prices, -charges),
-        marginal_adjustments=marginal_adjustments,
-        startup_adjustments=startup_adjustments,
+        auction.settle(prices, -charges, proven=proven, note=note),
+        marginal_adjustments=marginal_charges,
+        startup_adjustments=startup_charges,
     )
+
+
+def _needs_no_charges(auction: Auction) -> bool:
+    losses = auction.bid_losses(auction.marginal_prices.energy)
+    return losses.sum() <= SAME_COST * auction.gross_cost and not _blocks(auction).any()
 
 
 class _Problem:
+    """The columns are λ, Δb, Δf and the units' multipliers, scaled to about 1."""
+
     def __init__(self, auction: Auction) -> None:
-        schedule, self.load = auction.schedule, np.array(auction.demand.load)
-        self.gross_cost = auction.gross_cost
-        # Where reserve has no price, who holds it is an accident, and limits nobody.
-        held = schedule.reserve * (np.asarray(auction.marginal_prices.reserve) > 0)
-        floor, ceiling, self.first_slopes = np.empty((3, *held.shape))
-        for place, (unit, bid) in enumerate(zip(auction.fleet.units, auction.bids, strict=True)):
-            output = schedule.quantity[place]
-            below, above = slopes(unit, bid.marginal, output)
-            can_fall, can_rise = _room(unit, schedule.committed[place], output, held[place])
-            floor[place] = np.where(can_fall | ~can_rise, below, -np.inf)
-            ceiling[place] = np.where(can_rise | ~can_fall, above, np.inf)
-            self.first_slopes[place] = above
+        schedule, self._marginal = auction.schedule, auction.marginal_prices
+        self._load, (units, periods) = np.array(auction.demand.load), schedule.quantity.shape
+        self._price_unit = auction.gross_cost / auction.demand.total
+        power_unit = auction.demand.total / np.count_nonzero(schedule.quantity)
+        self._money_unit = self._price_unit * power_unit
+        output = schedule.quantity.ravel() / power_unit
+        self._ends = np.cumsum([periods, units * periods, units])
 
-        running = schedule.committed.any(axis=1)
-        producing = schedule.quantity[running] > 0
-        units, self.period = np.nonzero(producing)
-        self.outputs = schedule.quantity[running]
-        self.quantity, self.needed = (
-            self.outputs[producing],
-            needed_revenues(auction, schedule)[running],
-        )
-        self.floor, self.ceiling = floor[running][producing], ceiling[running][producing]
-        cells = np.arange(len(units))
-        self.by_unit = Matrix(
-            (np.ones(len(cells)), (units, cells)), shape=(len(self.needed), len(cells))
+        # The price of energy that a unit faces in a period, λ − Δb, and what it makes of it.
+        by_period = sparse.vstack([sparse.eye_array(periods)] * units)
+        faced = sparse.hstack([by_period, -sparse.eye_array(len(output))], format="csr")
+        revenues = sparse.block_diag(list(output.reshape(units, 1, periods))) @ faced
+
+        best = supporting_prices(auction.day_model(), schedule, self._price_unit)
+        energy, reserve = np.arange(2 * len(output)).reshape(units, 2, periods).swapaxes(0, 1)
+        reserve_prices = np.tile(np.asarray(self._marginal.reserve), units) / self._price_unit
+        from_reserve = best.matrix[:, reserve.ravel()] @ reserve_prices
+        program = (
+            Program.of_rows(best.row_lower - from_reserve, best.row_upper - from_reserve)
+            .with_columns(best.matrix[:, energy.ravel()] @ faced, 0, -np.inf)
+            .with_columns(Matrix((0, units)), 0, -np.inf)
+            .with_columns(best.matrix[:, 2 * len(output) :], 0)
         )
 
-    def solve(self) -> tuple[Floats, Floats, Floats]:
-        """The lowest optimal prices, x and y. The constraints hold exactly."""
-        prices, x, y = self._optimise()
-        noise = _ROUNDING * self.gross_cost / len(y)
-        x, y = self._feasible(prices, x * (np.abs(x) > noise), y * (np.abs(y) > noise))
-        prices = self._lowest_prices(prices, x, y)
-        x, y = self._feasible(prices, x, y)
-        # Raising every price and Δb alike changes nothing but the sum of the charges.
-        rise = -(x.sum() + y.sum()) / self.quantity.sum()
-        return prices + rise, x + rise * self.quantity, y
-
-    def _feasible(self, prices: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        price = prices[self.period]
-        x = np.clip(x, self.quantity * (price - self.ceiling), self.quantity * (price - self.floor))
-        return x, np.minimum(y, self.outputs @ prices - self.needed - self.by_unit @ x)
-
-    def _optimise(self) -> list[Floats]:
-        periods, cells, units = len(self.load), len(self.quantity), len(self.needed)
-        power = self.quantity.mean()
-        money = self.gross_cost / cells
-        revenue = Matrix((self.quantity / power, (range(cells), self.period)), (cells, periods))
-        margin = sparse.hstack([revenue, -sparse.eye_array(cells), Matrix((cells, units))], "csr")
-        profit = sparse.hstack(
-            [Matrix(self.outputs / power), -self.by_unit, -sparse.eye_array(units)]
+        is_block = _blocks(auction).ravel()
+        bids = np.repeat(auction.marginal_bids, periods)[is_block] / self._price_unit
+        needed = needed_revenues(auction, schedule) / self._money_unit
+        runs = schedule.committed.any(axis=1)
+        profits = sparse.hstack([revenues, -sparse.eye_array(units)], format="csr")
+        sizes = np.concatenate([np.zeros(periods), output, runs])
+        program = (
+            program.with_rows(faced[is_block], bids, bids)  # (9) with (11)
+            .with_rows(profits[runs], lower=needed[runs])  # (13)
+            .with_rows(sizes[None], 0, 0)  # (14)
         )
-        is_charge = np.repeat([0.0, 1.0], [periods, cells + units])
 
-        is_exact = self.floor == self.ceiling
-        has_floor, has_ceiling = (
-            np.isfinite(end) & ~is_exact for end in (self.floor, self.ceiling)
+        self._weights = np.pad(sizes**2, (0, len(program.cost) - len(sizes)))
+        self._idle = periods + np.flatnonzero(output == 0)
+        program.lower[self._idle] = 0
+        is_idle = np.concatenate([self._load == 0, output == 0, ~runs])
+        is_unused = is_idle & (abs(program.matrix).sum(axis=0)[: len(sizes)] == 0)
+        is_unused[:periods] = self._load == 0
+        self._program = program.with_fixed(np.flatnonzero(is_unused), 0)
+
+    def solve(self) -> tuple[Floats, Floats, Floats, bool]:
+        """λ, Δb, Δf, and whether they are proven optimal."""
+        x, proven = least_squares(self._weights, self._program)
+        charges = np.flatnonzero(self._weights)
+        x[charges] *= np.abs(x[charges]) * np.sqrt(self._weights[charges]) > _ROUNDING
+        x = self._lowest_prices(self._program.admitting(x).with_fixed(charges, x[charges]))
+        prices, marginal, startup, _ = np.split(x, self._ends)
+        marginal = marginal.reshape(-1, len(prices)) * self._price_unit
+        return prices * self._price_unit, marginal, startup * self._money_unit, proven
+
+    def _lowest_prices(self, program: Program) -> Floats:
+        """The charges are unique, but may leave a range to the prices, and to an idle unit's Δb.
+
+        Where λ* has no floor, the price falls below it only if it must: it would fall until it had
+        taken all the profit of units that cannot move.
+        """
+        periods, shares = len(self._load), self._load / self._load.mean()
+        floors = np.where(self._marginal.lowest == -np.inf, self._marginal.energy, -np.inf)
+        shortfalls = sparse.eye_array(periods, len(program.cost), format="csr")
+        priced = replace(program, cost=shares @ shortfalls).with_columns(
+            Matrix((0, periods)), 2 * shares
         )
-        floor, ceiling = self.quantity * self.floor, self.quantity * self.ceiling
-        equalities = [(Matrix(is_charge[None]), np.zeros(1)), (margin[is_exact], floor[is_exact])]
-        at_most = [
-            (-margin[has_floor], -floor[has_floor]),
-            (margin[has_ceiling], ceiling[has_ceiling]),
-            (-profit, -self.needed),
-        ]
-        rows, limits = zip(*equalities, *at_most, strict=True)
-        exact = sum(len(limit) for _, limit in equalities)
-        solution = least_squares(
-            is_charge, sparse.vstack(rows, "csr"), np.concatenate(limits) / money, exact
+        priced = priced.with_rows(
+            sparse.hstack([shortfalls, sparse.eye_array(periods)]), floors / self._price_unit
         )
-        prices, x, y = np.split(money * solution, [periods, periods + cells])
-        return [prices / power, x, y]
-
-    def _lowest_prices(self, prices: Floats, x: Floats, y: Floats) -> Floats:
-        """The charges are unique, but may leave the prices a range."""
-        lower, upper = np.full(len(prices), -np.inf), np.full(len(prices), np.inf)
-        np.maximum.at(lower, self.period, self.floor + x / self.quantity)
-        np.minimum.at(upper, self.period, self.ceiling + x / self.quantity)
-        lower[self.load == 0] = upper[self.load == 0] = prices[self.load == 0] = 0
-        needed = np.minimum(self.needed + self.by_unit @ x + y, self.outputs @ prices)
-        unit = float(np.abs(prices).mean()) or 1.0
-        program = Program.of_rows(needed / unit, np.full(len(needed), np.inf)).with_columns(
-            self.outputs,
-            self.load,
-            np.minimum(lower, prices) / unit,
-            np.maximum(upper, prices) / unit,
-        )
-        return unit * Solver(program).solve_quickly().solution
+        x = Solver(priced).solve("gu").solution
+        x, idle_charges = x[:-periods], np.isin(np.arange(len(program.cost)), self._idle)
+        program = replace(program.admitting(x), cost=1.0 * idle_charges)
+        return Solver(program.with_fixed(np.arange(periods), x[:periods])).solve("gu").solution
 
 
-def _room(unit: Unit, committed: Flags, output: Floats, held: Floats) -> tuple[Flags, Flags]:
-    """By period, whether the unit could produce less, and more, its other periods unchanged."""
+def _blocks(auction: Auction) -> Flags:
+    """By unit and period, where the paper's rule for m = k holds: λ = b + Δb."""
+    is_plain = np.array([_is_plain_block(unit) for unit in auction.fleet.units])
+    return is_plain[:, None] & (auction.schedule.quantity > 0)
+
+
+def _is_plain_block(unit: Unit) -> bool:
+    """Whether m = k, and nothing else stops it from choosing each hour between k and 0."""
     limits = unit.dynamics
-    if limits.is_renewable:
-        least, most = np.array(limits.output_range[: len(output)]).T
-        return output > least + _AT_A_LIMIT, output < most - _AT_A_LIMIT
-    on = np.concatenate([[limits.initially_on], committed, [True]])
-    above = np.append(limits.initial_output, output) - unit.min_output * on[:-1]
-    up_slack, down_slack = limits.ramp_up - np.diff(above) - held, limits.ramp_down + np.diff(above)
-    most = np.minimum.reduce(
-        [
-            np.full(len(output), unit.capacity),
-            np.where(on[:-2], np.inf, limits.startup_limit),
-            np.where(on[2:], np.inf, limits.shutdown_limit),
-        ]
-    )
-    fall = np.minimum.reduce([above[1:], down_slack, np.append(up_slack[1:], np.inf)])
-    rise = np.minimum.reduce([most - output - held, up_slack, np.append(down_slack[1:], np.inf)])
-    return fall > _AT_A_LIMIT, rise > _AT_A_LIMIT
+    is_held = limits.must_run or limits.hours_held or max(limits.min_up, limits.min_down) > 1
+    return unit.min_output == unit.capacity and not is_held

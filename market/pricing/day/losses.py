@@ -9,8 +9,6 @@ from market.auction import Auction
 from market.schedule import Schedule
 from market.settlement import Settlement
 
-_MOST_NAMED = 5
-
 
 def needed_revenues(auction: Auction, schedule: Schedule) -> Floats:
     """What each unit must earn from energy to break even, with reserve at its marginal price."""
@@ -34,12 +32,4 @@ def smallest_adder(auction: Auction, schedule: Schedule, prices: Floats) -> floa
 
 
 def settle_by_price(auction: Auction, schedule: Schedule, prices: Floats) -> Settlement:
-    names = [
-        repr(auction.fleet.names[unit]) for unit in np.flatnonzero(beyond_help(auction, schedule))
-    ]
-    note = ""
-    if names:
-        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-        listed = ", ".join(names[:_MOST_NAMED]) + more
-        note = f"No energy price can make whole a unit that is held on at zero output: {listed}."
-    return replace(auction.settle(prices, note=note), schedule=schedule)
+    return replace(auction.settle(prices), schedule=schedule)

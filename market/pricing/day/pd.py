@@ -52,7 +52,7 @@ def price_day(auction: Auction) -> Settlement:
     return replace(
         settlement,
         details={"duality_gap": gap, "duality_gap_bound": gap - distance},
-        note=f"{settlement.note} {note * bool(distance)}".strip(),
+        note=note * bool(distance),
     )
 
 

@@ -39,5 +39,5 @@ def price_day(auction: Auction) -> Settlement:
         settlement,
         proven=cheaper.finished,
         details={"adder": adder, "saving_allowed": allowance},
-        note=f"{settlement.note} {note}".strip(),
+        note=note,
     )

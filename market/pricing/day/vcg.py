@@ -11,6 +11,7 @@ from market.day.model import DayModel
 from market.day.prices import relaxation
 from market.day.program import Program
 from market.day.solver import Solved, Solver
+from market.pricing.losses import duty_to_run
 from market.pricing.pay_as_bid import settle_payments
 from market.pricing.vcg import lost_load_note
 from market.settlement import Settlement
@@ -26,7 +27,7 @@ def price_day(auction: Auction) -> Settlement:
         activity = f"vcg, without unit {place} of {len(running)}"
         solved, is_needed = _solve_without(model, unit, activity, budget)
         cost = solved.value if solved.finished else max(solved.bound, bounds[unit])
-        if not is_needed and _may_stay_off(model, unit):
+        if not is_needed and not duty_to_run(auction.fleet.units[unit]):
             # Then it cannot cost less without the unit, except by the gaps of the two solves.
             cost = max(cost, auction.least_cost)
         payments[unit] += cost - auction.least_cost
@@ -71,9 +72,3 @@ def _solve_without(
 def _with_lost_load(model: DayModel, program: Program) -> Program:
     shortfalls = np.eye(len(model.requirements))
     return program.with_columns(shortfalls, model.demand.value_of_lost_load, 0, model.requirements)
-
-
-def _may_stay_off(model: DayModel, unit: int) -> bool:
-    limits = model.fleet.units[unit].dynamics
-    has_minimum = any(least for least, _ in limits.output_range)
-    return not (limits.must_run or limits.initially_on or has_minimum)

@@ -1,0 +1,54 @@
+"""Why a scheme that promises no losses has left some."""
+
+import numpy as np
+
+from market.auction import Auction
+from market.fleet import Unit
+from market.settlement import Settlement
+from market.validator import unit_faults
+
+_MOST_NAMED = 5
+_ROUNDING = 1e-9  # relative to the money at stake
+
+
+def explain_losses(scheme: str, auction: Auction, settlement: Settlement) -> str:
+    """Names each unit that loses money as bid, by its cause. Empty if there is none."""
+    costs, payments = auction.bid_costs(settlement.schedule), settlement.payments
+    names: dict[str, list[str]] = {}
+    for place in np.flatnonzero(costs - payments > _ROUNDING * np.abs(costs).max()):
+        unit, output = auction.fleet.units[place], settlement.schedule.energy[place]
+        names.setdefault(_cause(unit, output, settlement), []).append(repr(unit.name))
+    return " ".join(
+        f"{scheme} leaves a loss to a unit that {cause}: {_listed(units)}."
+        for cause, units in names.items()
+    )
+
+
+def _cause(unit: Unit, output: float, settlement: Settlement) -> str:
+    duty = duty_to_run(unit)
+    if output == 0 and not settlement.side_payments.any():
+        return f"{duty}, and that " * bool(duty) + "no price can pay, being held on at zero output"
+    if duty:
+        return duty
+    if not (settlement.proven and settlement.schedule.proven):
+        return "runs in a solution that is not proven optimal"
+    return "the market needs, and that costs more than the value_of_lost_load"
+
+
+def duty_to_run(unit: Unit) -> str:
+    """Why the unit cannot stay off, even at a loss. Empty if it can."""
+    limits = unit.dynamics
+    if limits.must_run:
+        return "must run"
+    if any(least for least, _ in limits.output_range):
+        return "must produce its min_output_by_period"
+    if limits.initially_on and limits.hours_held:
+        return "its initial state holds on until its minimum up time is over"
+    if limits.initially_on and any(unit_faults(unit, [False], [0.0], [0.0])):
+        return "its initial state holds on until it has ramped down"
+    return ""
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + more
