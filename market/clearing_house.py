@@ -23,6 +23,9 @@ class ClearingHouse:
         self.least_cost = lru_cache(_REMEMBERED)(self._least_cost)
         self._problem = lru_cache(1)(lambda bids: Auction(fleet, bids, Demand.single(0)).problem)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return ClearingHouse, (self.fleet, self.options)  # a copy starts with nothing remembered
+
     def _open(self, bids: tuple[Bid, ...], demand: Demand, listing: tuple[int, ...]) -> Auction:
         return Auction(self.fleet, bids, demand, self.options, listing)
 

@@ -66,5 +66,8 @@ class Fleet:
             owned.setdefault(owner, []).append(position)
         return owned
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Fleet, (self.units,)  # or a copy's arrays could be written to
+
     def __len__(self) -> int:
         return len(self.units)

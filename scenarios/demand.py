@@ -1,12 +1,13 @@
 """How demand moves from round to round."""
 
-import itertools
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from market import Demand
 from scenarios.schema import MOST_PERIODS, Amount, Section
 
 _FORMS = {
@@ -79,10 +80,26 @@ class DemandProcess(Section):
     def is_constant(self) -> bool:
         return self.constant is not None or self.day is not None
 
-    def levels(self, rng: np.random.Generator) -> Iterator[float]:
-        """The demand of each round, without end."""
-        while self.low is not None and self.high is not None:
-            yield rng.uniform(self.low, self.high)
-        while self.mean is not None and self.std is not None:
-            yield max(0.0, rng.normal(self.mean, self.std))
-        yield from itertools.cycle(self.profile or [self.constant or 0.0])
+    def level(self, rounds_before: int, rng: np.random.Generator) -> float:
+        """The demand of a round of one period."""
+        if self.low is not None and self.high is not None:
+            return rng.uniform(self.low, self.high)
+        if self.mean is not None and self.std is not None:
+            return max(0.0, rng.normal(self.mean, self.std))
+        profile = self.profile or [self.constant or 0.0]
+        return profile[rounds_before % len(profile)] + 0.0
+
+
+@dataclass
+class Demands(Iterator[Demand]):
+    """The demand of each round, without end. Unlike a generator, it can be copied."""
+
+    process: DemandProcess
+    value_of_lost_load: float
+    rng: np.random.Generator
+    rounds: int = 0
+
+    def __next__(self) -> Demand:
+        load = self.process.day or [self.process.level(self.rounds, self.rng)]
+        self.rounds += 1
+        return Demand(tuple(load), tuple(self.process.reserves or ()), self.value_of_lost_load)

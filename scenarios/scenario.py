@@ -1,6 +1,5 @@
 """A whole market: its suppliers, demand, strategies and rules."""
 
-import itertools
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -14,7 +13,7 @@ from pydantic import Field, field_validator, model_validator
 from market import Bid, BidCaps, Cost, Demand, Fleet, InputError
 from market.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from market.names import unknown_name
-from scenarios.demand import DemandProcess
+from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
 from scenarios.readers.linked_files import with_files_read
 from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence, StrategyChoice
@@ -196,11 +195,7 @@ class Scenario(Section):
         """The demand of each round, without end."""
         if self.demand is None:
             raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
-        if self.day:
-            reserves = tuple(self.demand.reserves or ())
-            return itertools.repeat(Demand(tuple(self.day), reserves, self.value_of_lost_load))
-        levels = self.demand.levels(rng or np.random.default_rng(0))
-        return (Demand((level + 0.0,), (), self.value_of_lost_load) for level in levels)
+        return Demands(self.demand, self.value_of_lost_load, rng or np.random.default_rng(0))
 
     def names_by_unit(self) -> list[tuple[str, ...]]:
         """The names that each unit answers to, most specific first: own, supplier's, firm's."""

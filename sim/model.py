@@ -6,7 +6,6 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
-import mesa
 import numpy as np
 
 from agents import Bidder, Feedback, ISOAgent, Notice, SupplierAgent
@@ -29,15 +28,17 @@ from market.gaming.what_if import Rules, WhatIf
 from scenarios import load_scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies, assign_strategies
+from sim.mesa_support import Model, RecordedRounds
 from sim.results import Results
 from sim.rounds import Cleared, Round, average_price
 from sim.tables import tabulate
 
 
-class MarketModel(mesa.Model):  # type: ignore[misc]
+class MarketModel(Model):
     """Supplier agents bid to an ISO agent. Each `step()` is one round.
 
     Models with the same seed face the same demands and break ties alike, whatever their scheme.
+    `rng` is Mesa's name for the seed. With a `seed` of None, the model draws one.
     """
 
     def __init__(
@@ -46,22 +47,22 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         scheme: str | Scheme = "mzu",
         *,
         strategy: Strategies = None,
-        seed: int = 0,
+        seed: int | None = 0,
+        rng: int | None = None,
         shuffle: bool = True,
         solver: SolverOptions | None = None,
         _house: ClearingHouse | None = None,  # shared by models that then clear equal bids once
     ) -> None:
-        if not isinstance(seed, int | np.integer) or seed < 0:
-            raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
-        super().__init__(rng=int(seed))
+        seed = _chosen_seed(seed, rng)
+        super().__init__(rng=seed)
         self.market = market = load_scenario(market)
         schemes = choose_schemes(scheme)
         if len(schemes) > 1:
             raise InputError("a model runs one scheme; `simulate` compares several")
 
-        demand_seed, supplier_seed = np.random.SeedSequence(int(seed)).spawn(2)
+        demand_seed, supplier_seed = np.random.SeedSequence(seed).spawn(2)
         self._demands = market.demands(np.random.default_rng(demand_seed))
-        self._given_seed, house = int(seed), _house or ClearingHouse(market.fleet, solver)
+        self._given_seed, house = seed, _house or ClearingHouse(market.fleet, solver)
         self.iso = ISOAgent(self, house, schemes[0], shuffle)
         self.suppliers = [
             SupplierAgent(self, Bidder(unit, cost, market.caps, Random(own_seed)), own_strategy)
@@ -73,8 +74,6 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
                 strict=True,
             )
         ]
-        # Mesa 3.3 numbers agents in a class-level dict, which would keep every model alive.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self._truthful_bids = truthful_bids(market.costs)
         self.rules = Rules.of(schemes[0], market.caps, market.costs)
         self.next_demand = next(self._demands)
@@ -108,6 +107,10 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         """The tables of the rounds so far, or of the `last` so many."""
         names, rounds = self.latest_auction().fleet.names, self.history[-(last or 0) :]
         return Results("simulate", tabulate(self.iso.scheme.name, names, rounds), self._settings)
+
+    @cached_property
+    def datacollector(self) -> RecordedRounds:
+        return RecordedRounds(self)
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -177,3 +180,14 @@ class MarketModel(mesa.Model):  # type: ignore[misc]
         bids = auction.marginal_bids, auction.startup_bids
         capped = sum(supplier.was_capped for supplier in self.suppliers)
         self.history.append(Round(self.round, auction.demand, *bids, capped, status, cleared))
+
+
+def _chosen_seed(seed: object, rng: object) -> int:
+    if seed and rng is not None:
+        raise InputError("give seed or rng, not both")
+    chosen = seed if rng is None else rng
+    if chosen is None:
+        return int(np.random.default_rng().integers(2**63))
+    if not isinstance(chosen, int | np.integer) or chosen < 0:
+        raise InputError(f"seed must be a whole number from 0 up, but is {chosen!r}")
+    return int(chosen)
