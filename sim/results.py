@@ -60,9 +60,12 @@ class LazyTables(Mapping[str, pd.DataFrame]):
     def __len__(self) -> int:
         return len(self._readers)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return dict, (dict(self),)
+
 
 def read_table(path: Path) -> pd.DataFrame:
     try:
-        return pd.read_parquet(path)
+        return pd.read_parquet(path.absolute())  # or pyarrow takes `a:b` for an address
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {error}") from None

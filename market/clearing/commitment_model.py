@@ -1,21 +1,16 @@
 """Problem (1)-(6) as a Pyomo model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyomo.environ as pyo
 
 from market.arrays import Flags, Floats
-from market.clearing.highs import Solver
+from market.clearing.options import Budget
+from market.day.solver import ONE_PERIOD, Solved, Solver
+from market.day.standard_form import standard_form
 from market.kernels.problem import SAME_QUANTITY, Problem, merit_order
 
-_OPTIONS = {
-    # Not tighter: at 1e-9 HiGHS declares wrong commitments optimal on large fleets.
-    "mip_feasibility_tolerance": 1e-7,
-    # These heuristics cost more than they save on one period.
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 _SCALED_MEDIAN_CAPACITY = 100.0
 
 
@@ -59,7 +54,15 @@ class CommitmentModel:
             for unit in self.units
         )
         self._start_twins_in_order()
-        self.solver = Solver(model, **_OPTIONS)
+
+    def solve(self, budget: Budget) -> Solved:
+        """The model's variables take the solution, if there is one."""
+        program, objective, variables = standard_form(self.model)
+        solver = Solver(replace(program, cost=objective.toarray()[0]), **ONE_PERIOD)
+        solved = solver.solve("committing", budget)
+        for variable, value in zip(variables, [] if solved.x is None else solved.x, strict=False):
+            variable.set_value(float(value), skip_validation=True)
+        return solved
 
     def _start_twins_in_order(self) -> None:
         problem, last_of_kind = self.problem, dict[tuple[float, ...], int]()

@@ -6,9 +6,9 @@ import pyomo.environ as pyo
 
 from market.arrays import Floats
 from market.clearing.commitment_model import CommitmentModel, usable_units
-from market.clearing.highs import Outcome
 from market.clearing.options import Budget
 from market.clearing.solution import Solution
+from market.day.solver import Solved
 from market.kernels.commitment import economic_dispatch
 from market.kernels.problem import Problem, dispatch_cost, merit_order, wins_tie
 
@@ -45,7 +45,7 @@ class _Run:
         self.best: Floats | None = None
         self.cost, self.tolerance = math.inf, 0.0
 
-    def least_cost(self) -> Outcome:
+    def least_cost(self) -> Solved:
         self.milp.model.objective = pyo.Objective(expr=self.milp.cost)
         while True:
             outcome = self._propose()
@@ -81,8 +81,8 @@ class _Run:
         assert self.best is not None
         return float(self.best[unit]) / self.milp.power_unit
 
-    def _propose(self) -> Outcome:
-        outcome = self.milp.solver.solve(self.budget.seconds_left, self.budget.gap)
+    def _propose(self) -> Solved:
+        outcome = self.milp.solve(self.budget)
         if outcome.found:
             committed = self.milp.commitment()
             self.milp.exclude(committed)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from market.activity import report_activity
 from market.arrays import Floats
 from market.day.program import Matrix, Program
+from market.day.standard_form import standard_form
 from market.day.unit_model import unit_model
 from market.fleet import Fleet, Unit
 
@@ -51,20 +51,7 @@ def _compile(unit: Unit, periods: int, with_reserve: bool) -> Block:
     ]
     maps = [*by_period, model.startups, model.other_costs]
     model.maps = pyo.Objective(range(len(maps)), rule=lambda _, row: maps[row])
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-
-    rows = Matrix(form.c)
-    lower, upper = np.array([column.bounds for column in form.columns], dtype=np.float64).T
-    sense, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
-    program = Program(
-        np.zeros(len(lower)),
-        lower,
-        upper,
-        np.array([column.is_binary() for column in form.columns]),
-        Matrix(form.A),
-        np.where(sense <= 0, limit, -np.inf),
-        np.where(sense >= 0, limit, np.inf),
-    )
+    program, rows, _ = standard_form(model)
     cost_terms = np.vstack([rows[:periods].sum(axis=0), rows[-2:].toarray()])
     on, most = (rows[place * periods : (place + 1) * periods] for place in (2, 3))
     return Block(program, rows[: 2 * periods], on, most, cost_terms)

@@ -3,6 +3,9 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import highspy
@@ -17,15 +20,35 @@ from market.errors import UnsolvedError
 _Status = highspy.HighsModelStatus
 _NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
-_OPTIONS: dict[str, float | str] = {
+_OPTIONS: dict[str, float] = {
     "output_flag": False,
     "mip_abs_gap": 0.0,
     # These two cost more than they save on the benchmarks' days.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+ONE_PERIOD: dict[str, float] = {
+    # Not tighter: at 1e-9 HiGHS declares wrong commitments optimal on large fleets.
+    "mip_feasibility_tolerance": 1e-7,
+    # Nor do these pay on one period.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+}
+_THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _SECONDS_BETWEEN_REPORTS = 0.1
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For work that has one processor among many. HiGHS would take half of them all."""
+    token = _THREADS.set(1)
+    highspy.Highs.resetGlobalScheduler(False)  # which refuses another number once it has started
+    try:
+        yield
+    finally:
+        _THREADS.reset(token)
+        highspy.Highs.resetGlobalScheduler(False)
 
 
 class Solved(NamedTuple):
@@ -35,6 +58,10 @@ class Solved(NamedTuple):
     bound: float
     finished: bool
     """Whether the gap was reached, or the lack of a solution proven."""
+
+    @property
+    def found(self) -> bool:
+        return self.x is not None
 
     @property
     def solution(self) -> Floats:
@@ -47,21 +74,23 @@ class Solved(NamedTuple):
 class Solver:
     """A programme loaded into HiGHS. After a change, it solves from its last basis."""
 
-    def __init__(self, program: Program, **options: float | str) -> None:
+    def __init__(self, program: Program, **options: float) -> None:
         self.program, self.highs = program, highspy.Highs()
         sizes = np.abs(program.cost[program.cost != 0])
         typical = float(np.median(sizes)) if len(sizes) else _TYPICAL_COST
         self.money_unit = 2.0 ** round(math.log2(typical / _TYPICAL_COST))
-        for name, value in (_OPTIONS | options).items():
+        for name, value in (_OPTIONS | {"threads": _THREADS.get()} | options).items():
             self.highs.setOptionValue(name, value)
         matrix = program.matrix
-        self.highs.passModel(
+        status = self.highs.passModel(
             *(matrix.shape[1], matrix.shape[0], matrix.nnz),
             *(highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0),
             *(program.cost / self.money_unit, program.lower, program.upper),
             *(program.row_lower, program.row_upper, matrix.indptr, matrix.indices, matrix.data),
             program.is_integer.astype(np.int32),
         )
+        if status == highspy.HighsStatus.kError:
+            raise UnsolvedError("HiGHS refused the model: a number in it is too large, or not one")
         self._is_mip = bool(program.is_integer.any())
 
     def set_costs(self, cost: Floats) -> None:
@@ -94,7 +123,10 @@ class Solver:
         return result if result.value < cutoff else result._replace(x=None)
 
     def _run_watched(self, activity: str) -> None:
-        """HiGHS runs in a thread, so that this one can still see Ctrl-C and report."""
+        """HiGHS runs in a thread, so that this one can still see Ctrl-C and report.
+
+        highspy's own `startSolve` allows one solve in a process, and the app runs several.
+        """
         watch = _Watch()
         event = self.highs.cbMipInterrupt if self._is_mip else self.highs.cbSimplexInterrupt
         event.subscribe(watch.on_mip if self._is_mip else watch.on_lp)

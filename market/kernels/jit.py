@@ -2,26 +2,35 @@
 
 import hashlib
 import logging
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.misc.appdirs import AppDirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _cache_folder() -> str:
-    """A folder named after the source of all kernels.
+def _cache_folder() -> str | None:
+    """A writable folder named after the source of all kernels.
 
     numba checks only the file that defines a function, so after an update it would go on
     running the old code of callees in other files.
     """
     package = Path(__file__).parent
     source = b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))
-    root = Path(numba.config.CACHE_DIR or package / "__pycache__")
-    return str(root / hashlib.sha256(source).hexdigest()[:16])
+    users = Path(AppDirs("numba", appauthor=False).user_cache_dir)
+    for root in filter(None, [numba.config.CACHE_DIR, package / "__pycache__", users]):
+        folder = Path(root, hashlib.sha256(source).hexdigest()[:16])
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return str(folder)
+    return None
 
 
 _CACHE_FOLDER = _cache_folder()
@@ -32,7 +41,9 @@ def compiled(function: Function) -> Function:
     """Compile `function` at its first call."""
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
     try:
-        return cast(Function, numba.njit(cache=True, _nrt=True, **_OPTIONS)(function))
+        return cast(
+            Function, numba.njit(cache=bool(_CACHE_FOLDER), _nrt=True, **_OPTIONS)(function)
+        )
     finally:
         numba.config.CACHE_DIR = users_folder
 

@@ -37,6 +37,7 @@ _OTHERS: tuple[type[Scheme], ...] = (
 )
 
 SCHEMES = {scheme.name: scheme for scheme in (*_PAPER, *_OTHERS)}
+_OTHER_NAMES = dict.fromkeys(("lmp", "smp", "pay-as-clear"), "marginal")
 
 SchemeChoice = str | Scheme | Iterable[str | Scheme] | None
 
@@ -51,6 +52,8 @@ def choose_schemes(choice: SchemeChoice = None) -> list[Scheme]:
             chosen.append(item)
         elif isinstance(item, str):
             for name in map(str.strip, item.split(",")):
+                if meant := _OTHER_NAMES.get(name.lower()):
+                    raise InputError(f"unknown scheme {name!r}. Did you mean {meant!r}?")
                 names = SCHEMES if name == "all" else [name]
                 chosen += [find_class(each, SCHEMES, Scheme)() for each in names]
         else:

@@ -1,6 +1,5 @@
 """Drawing on the terminal. Results go to standard output, and all else to standard error."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -97,17 +96,10 @@ class _Status:
 
 @contextmanager
 def _bar() -> Iterator[_Show]:
-    # Pyomo captures the standard streams while it solves, so the bar draws on a copy of one.
-    with (
-        os.fdopen(os.dup(sys.stderr.fileno()), "w", errors="replace") as stream,
-        ProgressBar(
-            *ProgressBar.get_default_columns(),
-            MofNCompleteColumn(),
-            console=Console(file=stream),
-            transient=True,
-            redirect_stdout=False,
-        ) as bar,
-    ):
+    columns, console = ProgressBar.get_default_columns(), Console(stderr=True)
+    with ProgressBar(
+        *columns, MofNCompleteColumn(), console=console, transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("", total=None)
         yield lambda text, done, total: bar.update(
             task, description=text, completed=done, total=total

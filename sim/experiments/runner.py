@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from market import SolverOptions
+from market.day.solver import one_thread
 from scenarios import Scenario
 from sim.experiments.design import Design, Detail
 from sim.experiments.measures import Tally, open_gain
@@ -50,7 +51,7 @@ def execute(task: Task, folder: Path, progress: Progress = no_progress) -> None:
     piece = max(1, _CELLS_IN_MEMORY // (len(market.fleet) * model.next_demand.periods))
     tally = Tally(design.rounds, design.burn_in)
     sampled, kept = _samples(design), KEPT[design.detail]
-    with _Files(folder) as files:
+    with _Files(folder) as files, one_thread():
         while model.round < design.rounds:
             progress(model.round, design.rounds)
             model.step()
@@ -95,7 +96,7 @@ class _Files:
         with storing():
             if not writers or writers[-1].schema != table.schema:
                 path = self._folder / f"{name}.{len(writers):04}.parquet"
-                writers.append(pq.ParquetWriter(path, table.schema, compression="zstd"))
+                writers.append(pq.ParquetWriter(path.absolute(), table.schema, compression="zstd"))
             writers[-1].write_table(table)
 
     def __enter__(self) -> "_Files":

@@ -24,7 +24,7 @@ def save(results: Results, folder: Path, force: bool) -> Path:
         for name, table in tables.items():
             save_csv(table, folder / f"{name}.csv")
             with whole(folder / "data" / f"{name}.parquet") as draft:
-                table.to_parquet(draft, index=False, compression="zstd")
+                table.to_parquet(draft.absolute(), index=False, compression="zstd")
         listed = {"tables": list(tables)}
         write_manifest(folder, results.command, results.settings, **listed)
         figures = write_report(results, folder)

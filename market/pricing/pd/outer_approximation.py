@@ -22,7 +22,7 @@ def approximate_outside(candidates: Candidates, budget: Budget) -> bool:
     master.add_tangents(candidates.best)
     while True:
         master.require_gap_of(candidates.best)
-        outcome = master.milp.solver.solve(budget.seconds_left)
+        outcome = master.milp.solve(budget)
         if outcome.found:
             committed = master.milp.commitment()
             master.milp.exclude(committed)
