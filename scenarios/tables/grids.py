@@ -14,6 +14,7 @@ from scenarios.tables.settings import TableSettings
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 MOST_CELLS = 10_000_000
+UNCALCULATED = "(a formula with no saved value)"
 
 Cell = str | float
 """Only a workbook has numbers that need no parsing."""

@@ -4,13 +4,17 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from scenarios.tables.grids import Line
+from scenarios.tables.grids import UNCALCULATED, Line
 from scenarios.tables.measures import Measure
 from scenarios.tables.numbers import MARKS, Written, parse_number
 from scenarios.tables.table import Column, Table, text_of
 
 _YES_OR_NO = dict.fromkeys(("1", "1.0", "true", "yes", "y", "on"), True) | dict.fromkeys(
     ("0", "0.0", "false", "no", "n", "off"), False
+)
+_RECALCULATE = (
+    "a formula with no saved value. Write the number, or save the workbook from Excel, "
+    "or from LibreOffice after Recalculate Hard"
 )
 
 
@@ -86,15 +90,22 @@ class Values:
     def number(self, record: Line, column: Column) -> Quantity | None:
         if quantity := self.peek(record, column):
             return quantity
-        cell = record.cells[column.place]
+        if (cell := self.text(record, column)) is None:
+            return None
         if cell == "":
             fault = f"{self._table.where(record, column)}: the cell is blank"
         elif column in self._words:
             fault = f"{self._quote(record, column)} has no number under values"
         else:
-            under = f" with the decimal mark {self._mark!r}" if self._written[cell] else ""
+            under = f" with the decimal mark {self._mark!r}" if parse_number(cell) else ""
             fault = f"{self._quote(record, column)} is not a number{under}"
         self._table.faults.append(fault)
+        return None
+
+    def text(self, record: Line, column: Column) -> str | None:
+        if (cell := record.cells[column.place]) != UNCALCULATED:
+            return text_of(cell)
+        self._table.faults.append(f"{self._table.where(record, column)}: {_RECALCULATE}")
         return None
 
     def yes_or_no(self, record: Line, column: Column) -> bool | None:
