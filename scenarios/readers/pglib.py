@@ -92,6 +92,10 @@ def _read_json(path: Path) -> dict[str, Any]:
         data = json.loads(read_text(path), object_pairs_hook=without_repeats)
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
-    if not isinstance(data, dict):
-        raise InputError(f"{path}: a pglib-uc case is a JSON object")
+    if not isinstance(data, dict) or not data.keys() & {"thermal_generators", "time_periods"}:
+        raise InputError(
+            f"{path}: the only JSON format that is read is pglib-uc's, an object with the keys "
+            "time_periods, demand, reserves and thermal_generators. Give any other fleet as a "
+            "table in CSV or XLSX, or as a scenario in TOML."
+        )
     return data
