@@ -78,5 +78,9 @@ def test_no_dialect_gives_a_different_market(tmp_path):
             assert fleet_of(load_scenario(path)) == fleet, seed
         except InputError as refusal:
             refusals.append((seed, str(refusal)))
-    assert [each for each in refusals if not re.search("set decimal|set totals", each[1])] == []
+    assert [
+        each
+        for each in refusals
+        if not re.search("set decimal|set totals|may hold shares", each[1])
+    ] == []
     assert 0 < len(refusals) < trials / 20

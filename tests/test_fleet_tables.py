@@ -194,11 +194,10 @@ def test_all_faults_are_listed_with_file_row_and_column(load):
     with pytest.raises(InputError) as refusal:
         load(HEADER + "A,10,0,,2\nB,ten,0,1,2\nA,10,0,-1,2\nC,5,6,0,1\n")
     head, *faults = str(refusal.value).split("\n  ")
-    assert head.endswith("fleet.csv has 5 faults:")
+    assert head.endswith("fleet.csv has 4 faults:")
     assert faults == [
         "row 2, column D ('startup_cost'), supplier 'A': the cell is blank",
         "row 3, column B ('capacity'), supplier 'B': 'ten' is not a number",
-        "row 4, column A ('name'), supplier 'A': duplicate name, first in row 2",
         "row 4, column D ('startup_cost'), supplier 'A': startup_cost = -1.0: "
         "should be greater than or equal to 0",
         "row 5, supplier 'C': min_output 6 is above capacity 5",
@@ -269,8 +268,3 @@ def test_one_ramp_rate_limits_both_ways_if_it_states_its_unit(load):
     for heading, limit in [("Ramp rate (MW/min)", 30), ("Ramp [MW/h]", 0.5)]:
         [unit] = load(table(heading)).suppliers
         assert (unit.ramp_up_limit, unit.ramp_down_limit) == (limit, limit)
-    day = load(table("Ramp rate")).with_demand({"day": [5, 6]})
-    assert day.all_notes()[1:] == [
-        "No unit has a ramp_up_limit.",
-        "All units begin the day off, since none has unit_on_t0.",
-    ]

@@ -1,5 +1,6 @@
 """A fleet as a table: one supplier to a row, or to a column."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,16 +10,26 @@ from pydantic import ValidationError
 
 from scenarios.faults import describe
 from scenarios.readers import pypsa, rts_gmlc
+from scenarios.readers.assume import Assume
+from scenarios.readers.dispaset import DispaSet
+from scenarios.readers.fleet import OPEN_FOR_A_DAY
+from scenarios.readers.fleet_names import name_by_row
+from scenarios.readers.fleet_questions import Questions
 from scenarios.readers.fleet_terms import RAMP_BOTH_WAYS, TERMS
+from scenarios.readers.genx import GenX
+from scenarios.readers.initial_state import set_initial_state
+from scenarios.readers.named_columns import NOT_GIVEN, spelling
+from scenarios.readers.tool_table import ToolTable
 from scenarios.schema import MOST_UNITS
-from scenarios.supplier import Supplier
+from scenarios.supplier import TIME_FIELDS, Supplier
+from scenarios.tables.advice import set_columns
 from scenarios.tables.fields import Fields
 from scenarios.tables.grids import Line
 from scenarios.tables.layout import open_table
-from scenarios.tables.matching import Source, Vocabulary, columns_of, match_columns
+from scenarios.tables.matching import Doubt, Source, Vocabulary, columns_of, find_columns
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import TableSettings
-from scenarios.tables.table import Column, Table
+from scenarios.tables.table import Column, Table, listed
 
 _Entry = tuple[Line, dict[str, Any]]
 
@@ -26,6 +37,7 @@ _NEVER_BLANK = ("capacity", "min_output", "startup_cost", "marginal_cost", "no_l
 _STANDS_IN = {"marginal_cost": "piecewise_production", "startup_cost": "startup"}
 _ZERO_IF_ABSENT = ("min_output", "startup_cost")
 _PAPERS_LETTERS = {"k", "m", "f", "b"}
+_TOOLS: tuple[type[ToolTable], ...] = (GenX, DispaSet, Assume)
 
 
 def read_fleet_table(path: Path, settings: TableSettings) -> dict[str, Any]:
@@ -39,25 +51,64 @@ def read_fleet_table(path: Path, settings: TableSettings) -> dict[str, Any]:
     if tool and not settings.columns:
         suppliers = _validated(table, list(tool.entries(table)), {})
     else:
-        sources = _sources(table, vocabulary)
-        suppliers = _validated(table, list(_entries(table, sources)), sources)
+        suppliers = _by_headings(table, vocabulary)
     if not suppliers and not table.faults:
         table.faults.append(f"has no supplier: {'; '.join(table.notes)}")
     table.raise_faults()
-    return {"suppliers": suppliers, "notes": [table.summary()]}
+    notes = [table.summary()]
+    if questions := table.questions_for_a_day():
+        notes.append(f"{OPEN_FOR_A_DAY}{path.name}: {questions}")
+    return {"suppliers": suppliers, "notes": notes}
 
 
-def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
-    sources, chosen = match_columns(table, vocabulary), table.settings.columns
+def _by_headings(table: Table, vocabulary: Vocabulary) -> list[Supplier]:
+    headings = {spelling(column.label) for column in table.columns}
+    tool = next((each(table) for each in _TOOLS if each.recognises(headings)), None)
+    plain, reserved, derived = (
+        (tool.plain, {*tool.columns}, tool.derived) if tool else ({}, set(), set())
+    )
+    found, doubts = find_columns(table, vocabulary, reserved, {*plain, *derived})
+    sources = plain | found
+    _settle_by_content(table, sources, reserved)
+    _require(table, {*sources, *derived, *table.settings.columns})
+    fields = Fields(table, TERMS, sources)
+    table.names = fields.column("name")
+    _refuse_commented_entries(table)
+    if tool:
+        tool.sources = sources
+        tool.select_rows()
+    if not table.records:
+        return []
+    questions = Questions(table, fields, [each for each in doubts if _is_open(each, sources)])
+    questions.ask(reserved)
+    entries = list(_entries(table, fields, tool))
+    fields.finish(questions.remedy, reserved)
+    if tool:
+        tool.finish()
+    _note_defaults(table, entries, {*fields.sources, *derived})
+    for _, entry in entries:
+        set_initial_state(table, entry, sources)
+    name_by_row(table, entries)
+    return _validated(table, entries, sources)
+
+
+def _is_open(doubt: Doubt, sources: Mapping[str, Source]) -> bool:
+    return len(doubt.columns) > 1 or doubt.field not in sources
+
+
+def _settle_by_content(table: Table, sources: dict[str, Source], reserved: set[Column]) -> None:
+    """Headings that mean one thing or another by their cells, or by their neighbours."""
+    chosen = table.settings.columns
     keys = {
         f: s.heading.key for f, s in sources.items() if isinstance(s, Column) and f not in chosen
     }
     letters = {field: key for field, key in keys.items() if key in _PAPERS_LETTERS}
-    if letters and {"a", "c"} & {column.heading.key for column in table.columns}:
-        field, letter = next(iter(letters.items()))
+    # Not by its key, in which a lone c is cents.
+    if letters and any(re.match(r"[ac]\s*($|[(\[])", c.label.casefold()) for c in table.columns):
         table.ambiguous(
-            f"{letter!r} may be a coefficient of a cost curve",
-            f"if it is the {field}, set columns.{field} = {letter!r}",
+            f"{' and '.join(map(repr, letters.values()))} may be a coefficient of a cost curve",
+            f"for the {' and the '.join(letters)}, "
+            + set_columns({f: s.label for f in letters if isinstance(s := sources[f], Column)}),
         )
     if keys.get("count") == "units" and _is_words(table, *columns_of({"count": sources["count"]})):
         sources.setdefault("name", sources.pop("count"))
@@ -67,25 +118,26 @@ def _sources(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
     if isinstance(ramp, Column) and re.fullmatch(RAMP_BOTH_WAYS, ramp.heading.key):
         sources.setdefault("ramp_down_limit", ramp)
     first = table.columns[0]
-    if first not in columns_of(sources) and (not first.label or _is_words(table, first)):
+    is_free = first not in columns_of(sources) | reserved
+    if is_free and (not first.label or _is_words(table, first)):
         sources.setdefault("name", first)
-    for field in ("name", "capacity", "marginal_cost"):
-        if not {field, _STANDS_IN.get(field)} & {*sources, *chosen}:
+
+
+def _require(table: Table, given: set[str]) -> None:
+    for field in ("capacity", "marginal_cost"):
+        if not {field, _STANDS_IN.get(field)} & given:
             table.ambiguous(
                 f"no column gives the {field}",
                 f"head one {field!r}, or set columns.{field} to a heading or a formula",
             )
-    return sources
 
 
-def _refuse_commented_entries(table: Table, name: Column) -> None:
-    marked = [
-        each for each in table.records if re.match(r"#(?!\d)|//", str(each.cells[name.place]))
-    ]
-    for record in marked if len(marked) < len(table.records) else []:
+def _refuse_commented_entries(table: Table) -> None:
+    marked = [each for each in table.records if re.match(r"#(?!\d)|//", table.name_of(each))]
+    if 0 < len(marked) < len(table.records):
         table.ambiguous(
-            f"{table.where(record, name)}, may be commented out",
-            f"rename it, or set skip_rows = [{record.number}]",
+            f"{listed([table.where(each) for each in marked], 5)} may be commented out",
+            f"remove the mark, or {table.leave_out(marked)}",
         )
 
 
@@ -93,25 +145,36 @@ def _is_words(table: Table, column: Column) -> bool:
     return not any(parse_number(record.cells[column.place]) for record in table.records)
 
 
-def _entries(table: Table, sources: dict[str, Source]) -> Iterator[_Entry]:
-    fields = Fields(table, TERMS, sources)
-    table.names = fields.column("name")
-    if table.names:
-        _refuse_commented_entries(table, table.names)
-    assumed = {f: 0 for f in _ZERO_IF_ABSENT if not {f, _STANDS_IN.get(f)} & sources.keys()}
-    blank: dict[str, int] = {}
+def _entries(table: Table, fields: Fields, tool: ToolTable | None) -> Iterator[_Entry]:
+    sources = fields.sources
     for record in table.records:
-        given = {field for field in sources if not fields.is_blank(record, field)}
-        entry: dict[str, Any] = dict(assumed)
-        for field in fields.sources:
-            if field in given or (field in _NEVER_BLANK and _STANDS_IN.get(field) not in given):
-                entry[field] = fields.read(record, field)
-            elif field not in ("name", *_STANDS_IN, *_STANDS_IN.values()):
-                blank[field] = blank.get(field, 0) + 1
-        yield record, entry
-    fields.finish()
-    table.notes += [f"assumed {field} = 0, which has no column" for field in assumed]
-    table.notes += [f"{field} is left at its default for {n:,}" for field, n in blank.items()]
+        given = {
+            field
+            for field in sources
+            if not fields.is_blank(record, field, NOT_GIVEN if field in TIME_FIELDS else [""])
+        }
+        entry = {
+            field: fields.read(record, field)
+            for field in sources
+            if field in given or (field in _NEVER_BLANK and _STANDS_IN.get(field) not in given)
+        }
+        for field in ("time_up_minimum", "time_down_minimum"):
+            if (hours := entry.get(field)) and hours > 0 and hours % 1:
+                entry[field] = math.ceil(hours)
+                table.notes.append(f"rounded {field} up to whole hours")
+        yield record, tool.complete(record, entry) if tool else entry
+
+
+def _note_defaults(table: Table, entries: list[_Entry], given: set[str]) -> None:
+    for field in _ZERO_IF_ABSENT:
+        if not {field, _STANDS_IN.get(field)} & given:
+            table.notes.append(f"assumed {field} = 0, which has no column")
+            for _, entry in entries:
+                entry.setdefault(field, 0)
+    optional = given - {"name", "count", *_STANDS_IN, *_STANDS_IN.values()}
+    for field in filter(optional.__contains__, TERMS):
+        if blank := sum(field not in entry for _, entry in entries):
+            table.notes.append(f"{field} is left at its default for {blank:,}")
 
 
 def _validated(
@@ -120,7 +183,7 @@ def _validated(
     """An entry's None is a value whose fault the table has already."""
     suppliers, first_named = [], dict[str, Line]()
     columns = {field: source for field, source in sources.items() if isinstance(source, Column)}
-    is_incomplete = bool(sources) and bool({"name", "capacity"} - sources.keys())
+    is_incomplete = bool(sources) and "capacity" not in sources
     for record, entry in entries:
         name = entry.get("name")
         if name and (first := first_named.setdefault(name, record)) is not record:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from scenarios.readers.named_columns import NamedColumns
+from scenarios.readers.start_costs import start_costs
 from scenarios.tables.grids import Line
 from scenarios.tables.table import Table
 from scenarios.tables.values import rounded
@@ -95,13 +96,12 @@ def _cost_curve(table: Table, columns: NamedColumns, record: Line) -> list[dict[
 
 
 def _start_costs(columns: NamedColumns, record: Line, hours_down: int) -> list[dict[str, float]]:
-    """A unit that must stay off until it is cold never has a hot start."""
-    costs = {}
-    for state in _STATES:
-        hours = math.ceil(columns.number(record, f"Start Time {state} Hr"))
-        fuel = columns.number(record, f"Start Heat {state} MBTU") * columns.number(record, _FUEL)
-        costs[max(hours, hours_down)] = rounded(
-            fuel + columns.number(record, "Non Fuel Start Cost $")
+    price, other = columns.number(record, _FUEL), columns.number(record, "Non Fuel Start Cost $")
+    costs = [
+        (
+            math.ceil(columns.number(record, f"Start Time {state} Hr")),
+            columns.number(record, f"Start Heat {state} MBTU") * price + other,
         )
-    lags = [hours_down, *list(costs)[1:]]
-    return [{"lag": lag, "cost": cost} for lag, cost in zip(lags, costs.values(), strict=True)]
+        for state in _STATES
+    ]
+    return start_costs(costs, hours_down)

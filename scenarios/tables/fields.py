@@ -1,7 +1,7 @@
 """Reads each field of each record from its column, in the units that the market uses."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal, DecimalException
 from typing import Any
 
@@ -23,6 +23,7 @@ class Fields:
         numeric = {f: s for f, s in self.sources.items() if terms[f].kind == "number"}
         self._values = Values(table, sorted(columns_of(numeric)))
         self._measures: dict[Column, set[Measure | None]] = {}
+        self._misfits: dict[str, Column] = {}
         self._units = {f: self._unit(f, s) for f, s in numeric.items() if isinstance(s, Column)}
         ordered = [
             each for field, source in numeric.items() for each in columns_of({field: source})
@@ -33,9 +34,9 @@ class Fields:
     def column(self, field: str) -> Column | None:
         return source if isinstance(source := self.sources.get(field), Column) else None
 
-    def is_blank(self, record: Line, field: str) -> bool:
-        column = self.column(field)
-        return column is not None and record.cells[column.place] == ""
+    def is_blank(self, record: Line, field: str, blanks: Collection[str] = ("",)) -> bool:
+        cells = (record.cells[column.place] for column in columns_of({field: self.sources[field]}))
+        return any(isinstance(cell, str) and cell.casefold() in blanks for cell in cells)
 
     def read(self, record: Line, field: str) -> Any:
         source = self.sources[field]
@@ -49,11 +50,26 @@ class Fields:
             case "list":
                 return self._list(record, source)
             case _:
-                return text_of(record.cells[source.place])
+                return self._values.text(record, source)
 
-    def finish(self) -> None:
+    def remedy(self, column: Column, field: str) -> str:
+        """It spells out no setting, since only the user knows the factor."""
+        unit = next(iter(self._terms[field].dimensions), f"the {field}")
+        return f"set columns.{field} to a formula: {column.label!r} times what turns it into {unit}"
+
+    def finish(
+        self, remedy: Callable[[Column, str], str] | None = None, also_read: Collection[Column] = ()
+    ) -> None:
         """Checks the units of all that was read against each other, and notes what was read."""
         table, read = self._table, []
+        for field, column in self._misfits.items():
+            dimensions = self._terms[field].dimensions
+            table.ask_about(
+                column,
+                f"{table.title_of(column)} is in {column.heading.unit!r}, and {field} "
+                + (f"in {dimensions[0]}" if dimensions else "has no unit"),
+                (remedy or self.remedy)(column, field),
+            )
         self._refuse_mixed_power()
         self._refuse_mixed_currencies()
         for field, source in self.sources.items():
@@ -64,19 +80,14 @@ class Fields:
             text = field if source.label == field else f"{table.title_of(source)} as {field}"
             read.append(text + "".join(f" (converted to {_target(each)})" for each in scaled))
         table.notes.append(f"read {', '.join(read)}")
-        table.note_ignored(columns_of(self.sources))
+        table.note_ignored(columns_of(self.sources) | {*also_read})
 
     def _unit(self, field: str, column: Column) -> Measure | None:
         unit, dimensions = column.heading.unit, self._terms[field].dimensions
         measure = measure_of(unit)
         is_accepted = not unit or field in self._table.settings.columns
         if measure.dimension not in dimensions if measure else not is_accepted:
-            formula = f"{column.label} * 1" if measure else column.label
-            self._table.ambiguous(
-                f"{self._table.title_of(column)} is in {unit!r}, and {field} "
-                + (f"in {dimensions[0]}" if dimensions else "has no unit"),
-                f"say how to get it, as in columns.{field} = {formula!r}",
-            )
+            self._misfits[field] = column
             return None
         return measure
 
@@ -145,8 +156,14 @@ class Fields:
             found = [
                 f"{self._table.title_of(c)} has {sign}" for sign, c in sorted(currencies.items())
             ]
+            remedies = [
+                self.remedy(column, field)
+                for field, column in self.sources.items()
+                if isinstance(column, Column) and column == currencies[max(currencies)]
+            ]
+            is_one_column = len(set(currencies.values())) == 1
             self._table.ambiguous(
-                ", and ".join(found), "give the rate under columns, as in 'heading * 1.1'"
+                ", and ".join(found), "write them alike" if is_one_column else remedies[0]
             )
         elif others := currencies.keys() - {"$"}:
             self._table.notes.append(f"amounts in {others.pop()} are shown with $, unconverted")
@@ -159,6 +176,8 @@ def _combined(in_cell: Measure | None, in_heading: Measure | None) -> Measure | 
     is_bare_currency = in_cell.dimension == "$" and in_cell.factor == 1
     if (is_bare_currency and in_heading.dimension.startswith("$")) or in_cell[:2] == in_heading[:2]:
         return in_heading._replace(currency=in_cell.currency or in_heading.currency)
+    if in_heading.dimension == in_cell.dimension == "$" and in_heading.factor == 1:
+        return in_cell  # $45k
     return Measure("")
 
 

@@ -20,6 +20,15 @@ class Formula(NamedTuple):
     def columns(self) -> list[Column]:
         return [operand for _, operand in self.steps if isinstance(operand, Column)]
 
+    def times(self, factor: str) -> str:
+        """The text of a product. There are no brackets, so each term gets the factor."""
+        parts = [
+            f"{operator} {f'{factor} * ' * (operator in '+-')}"
+            + (operand.label if isinstance(operand, Column) else f"{operand:f}")
+            for operator, operand in self.steps
+        ]
+        return " ".join(parts).removeprefix("+ ")
+
     def evaluate(self, read: Callable[[Column], Decimal]) -> Decimal:
         terms: list[Decimal] = []
         for operator, operand in self.steps:

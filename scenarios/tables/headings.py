@@ -10,6 +10,7 @@ from scenarios.tables.measures import measure_of
 _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _BEFORE_A_UNIT = re.compile(r"^|[ _,](?:in[ _])?|/ ?|(?<=[a-z])(?=[kMG]W|[$€£%])")
+_JOINED_PER = re.compile(r"(?:(?<=[a-z])Per|(?<=[ _])[pP]er|(?<=cost)per)(?=[kmgMG][wW])")
 
 
 class Heading(NamedTuple):
@@ -19,7 +20,7 @@ class Heading(NamedTuple):
 
 @functools.lru_cache(maxsize=4096)
 def parse_heading(label: str) -> Heading:
-    text = unicodedata.normalize("NFKC", label[:_LONGEST])
+    text = _JOINED_PER.sub(" per ", unicodedata.normalize("NFKC", label[:_LONGEST]))
     bracketed = " ".join(part.removeprefix("in ") for part in _BRACKETS.findall(text))
     text = _BRACKETS.sub(" ", text).strip(" *:")
     for gap in _BEFORE_A_UNIT.finditer(text):

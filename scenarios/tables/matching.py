@@ -2,13 +2,16 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from market.names import unknown_name
+from scenarios.tables.advice import set_columns
 from scenarios.tables.formula import Formula, parse_formula
+from scenarios.tables.grids import UNCALCULATED
 from scenarios.tables.headings import key_of, parse_heading
 from scenarios.tables.measures import measure_of
+from scenarios.tables.number_formats import SHOWN_AS
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import TableSettings
 from scenarios.tables.table import Column, Table, text_of
@@ -26,6 +29,24 @@ class Term(NamedTuple):
     dimensions: tuple[str, ...] = ()
     lookalikes: str = ""
     """A pattern for keys that might mean it, and so are not ignored unasked if it is absent."""
+    keyword: str | None = None
+    """A word under `columns` that names no column, and that the reader itself acts on."""
+
+
+class Doubt(NamedTuple):
+    """Several columns that have a field's name, or one that only looks like it."""
+
+    field: str
+    columns: list[Column]
+
+    def cause(self, table: Table) -> str:
+        verb = "could each" if len(self.columns) > 1 else "might"
+        return f"{' and '.join(map(table.title_of, self.columns))} {verb} be the {self.field}"
+
+    def remedy(self, how: Callable[[Column, str], str]) -> str:
+        if len({column.label.casefold() for column in self.columns}) < len(self.columns):
+            return "give them different headings"
+        return "; ".join(f"for {each.label!r}, {how(each, self.field)}" for each in self.columns)
 
 
 class Vocabulary:
@@ -52,13 +73,32 @@ class Vocabulary:
 
 
 def match_columns(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
-    sources = _from_settings(table, vocabulary)
-    taken = {s for s in sources.values() if isinstance(s, Column)}
-    ignored = {table.require(label) for label in table.settings.ignore}
+    def choose(column: Column, field: str) -> str:
+        return set_columns({field: column.label})
+
+    sources, doubts = find_columns(table, vocabulary)
+    for doubt in doubts:
+        if len(doubt.columns) > 1:
+            table.ambiguous(doubt.cause(table), doubt.remedy(choose))
+        else:
+            [column] = doubt.columns
+            table.ask_about(column, doubt.cause(table), choose(column, doubt.field))
+    return sources
+
+
+def find_columns(
+    table: Table,
+    vocabulary: Vocabulary,
+    reserved: Collection[Column] = (),
+    supplied: Collection[str] = (),
+) -> tuple[dict[str, Source], list[Doubt]]:
+    """The caller reads the `reserved` columns itself, and can give the `supplied` fields."""
+    sources, doubts = _from_settings(table, vocabulary), []
+    taken = {s for s in sources.values() if isinstance(s, Column)} | table.ignored() | {*reserved}
     named = {each: vocabulary.field_of(each.label) for each in table.columns}
     # A factor of a product is spoken for, unless it is a size, which scales many a cost.
     taken |= {each for each in columns_of(sources) if named[each] not in ("capacity", "min_output")}
-    free = {each: field for each, field in named.items() if each not in taken | ignored}
+    free = {each: field for each, field in named.items() if each not in taken}
     for field, term in vocabulary.terms.items():
         found = [column for column, meant in free.items() if meant == field]
         if field in table.settings.columns or not found:
@@ -66,17 +106,13 @@ def match_columns(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
         if term.kind == "label":
             found = [min(found, key=lambda column: _preference(table, column, field))]
         if len(found) > 1:
-            table.ambiguous(
-                f"{' and '.join(map(table.title_of, found))} could each be the {field}",
-                f"choose one, as in columns.{field} = {found[0].label!r}",
-            )
+            doubts.append(Doubt(field, found))
         sources[field] = found[0]
-    absent = {
-        f: t for f, t in vocabulary.terms.items() if f not in {*sources, *table.settings.columns}
-    }
-    for column in (column for column, meant in free.items() if not meant):
-        _refuse_lookalike(table, column, absent)
-    return sources
+    settled = {*sources, *table.settings.columns, *supplied}
+    absent = {field: term for field, term in vocabulary.terms.items() if field not in settled}
+    unread = [c for c, meant in free.items() if not meant or meant in table.settings.columns]
+    doubts += [Doubt(f, [c]) for c in unread if (f := _lookalike(table, c, absent))]
+    return sources, doubts
 
 
 def columns_of(sources: Mapping[str, Source]) -> set[Column]:
@@ -92,6 +128,8 @@ def _from_settings(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:
     for field, wanted in table.settings.columns.items():
         if field not in vocabulary.terms:
             table.faults.append(str(unknown_name("field under columns", field, vocabulary.terms)))
+        elif wanted == vocabulary.terms[field].keyword:
+            continue
         elif vocabulary.terms[field].kind != "number":
             if column := table.require(str(wanted)):
                 sources[field] = column
@@ -106,18 +144,24 @@ def _preference(table: Table, column: Column, field: str) -> tuple[bool, int, bo
     return column.heading.key != field, -len(distinct), field not in column.heading.key
 
 
-def _refuse_lookalike(table: Table, column: Column, absent: Mapping[str, Term]) -> None:
+def _lookalike(table: Table, column: Column, absent: Mapping[str, Term]) -> str | None:
     key, cells = column.heading.key, [text_of(each.cells[column.place]) for each in table.records]
-    if not any(cells) or cells == [str(number + 1) for number in range(len(cells))]:
-        return  # the column is empty, or only numbers the rows
-    is_numeric = any(map(parse_number, cells))
-    for field, term in absent.items():
-        likeness = difflib.SequenceMatcher(None, key, key_of(field)).ratio()
-        is_misspelt = likeness > (0.84 if len(field) > 5 else 0.74)
-        is_alike = term.lookalikes and re.search(term.lookalikes, key)
-        if (is_misspelt or is_alike) and (is_numeric or term.kind != "number"):
-            table.ambiguous(
-                f"{table.title_of(column)} might be the {field}",
-                f"set columns.{field} = {column.label!r}, or ignore = [{column.label!r}]",
-            )
-            return
+    is_all_zero = set(cells) <= {"", "0", "0.0"}
+    fields = [
+        field
+        for field, term in absent.items()
+        if (any(cells) and _is_misspelt(key, field))
+        or (not is_all_zero and term.lookalikes and re.search(term.lookalikes, key))
+    ]
+    if fields and not any(parse_number(c) or c == UNCALCULATED or SHOWN_AS in c for c in cells):
+        fields = [field for field in fields if absent[field].kind != "number"]
+    if fields and cells == [str(number + 1) for number in range(len(cells))]:
+        fields = [field for field in fields if absent[field].dimensions]  # or it numbers the rows
+    measure = measure_of(column.heading.unit)
+    fitting = [f for f in fields if measure and measure.dimension in absent[f].dimensions]
+    return next(iter(fitting or fields), None)
+
+
+def _is_misspelt(key: str, field: str) -> bool:
+    likeness = difflib.SequenceMatcher(None, key, key_of(field)).ratio()
+    return likeness > (0.84 if len(field) > 5 else 0.74)

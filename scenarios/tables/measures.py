@@ -14,6 +14,9 @@ _CENTS = ("c", "ct", "¢", "cent", "cents")
 _POWER = re.compile(r"([kmg])w(h?)(?:el?)?")
 _IN_MW = {"k": Decimal("0.001"), "m": Decimal(1), "g": Decimal(1000)}
 _HOURS = ("h", "hr", "hrs", "hour", "hours")
+_MINUTES = re.compile(r"([1-9][0-9]?)?-?min(?:ute)?s?")
+_PERCENT = ("%", "pct", "percent", "percentage")
+_SHARE = ("pu", "share", "fraction", "frac")
 
 
 class Measure(NamedTuple):
@@ -36,8 +39,10 @@ def measure_of(text: str) -> Measure | None:
         return None
     if below in ("start", "startup", "start-up", "unit"):
         return top
-    if below == "min":
-        return top._replace(dimension=f"{top.dimension}/h", factor=top.factor * 60)
+    if minutes := _MINUTES.fullmatch(below):
+        factor = top.factor * 60 / int(minutes[1] or 1)
+        return top._replace(dimension=f"{top.dimension}/h", factor=factor)
+    below = re.sub(r"(?<=w)[-/]h(?:r|our)?$", "h", re.sub(r"[-/]start(?:-?up)?$", "", below))
     bottom = _simple(below) or Measure(below)
     return Measure(
         f"{top.dimension}/{bottom.dimension}",
@@ -57,4 +62,6 @@ def _simple(text: str) -> Measure | None:
         return Measure("$", Decimal("0.01"))
     if text in _HOURS:
         return Measure("h")
-    return {"%": Measure("share", Decimal("0.01")), "pu": Measure("share")}.get(text)
+    if text in _PERCENT:
+        return Measure("share", Decimal("0.01"))
+    return Measure("share") if text in _SHARE else None

@@ -1,11 +1,13 @@
 """A table with headings, and what there is to say about it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from market.names import unknown_name
 from scenarios.faults import refusal
+from scenarios.tables.advice import setting
 from scenarios.tables.grids import Cell, Line
 from scenarios.tables.headings import Heading, parse_heading
 from scenarios.tables.settings import TableSettings
@@ -38,6 +40,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     _needs_setting: bool = False
+    _asked_about: list[Column] = field(default_factory=list)
+    _for_a_day: dict[str, Column] = field(default_factory=dict)
 
     def find(self, label: str) -> Column | None:
         """The column with this heading, in any letter case."""
@@ -52,14 +56,23 @@ class Table:
             self.faults.append(str(unknown_name("column", label, labels)))
         return column
 
+    def ignored(self) -> set[Column]:
+        return set(filter(None, map(self.require, self.settings.ignore)))
+
+    def place(self, record: Line) -> str:
+        return f"column {_letters(record.number)}" if self.transposed else f"row {record.number}"
+
+    def name_of(self, record: Line) -> str:
+        return text_of(record.cells[self.names.place]) if self.names else self.place(record)
+
     def where(self, record: Line, column: Column | None = None) -> str:
-        place = f"column {_letters(record.number)}" if self.transposed else f"row {record.number}"
+        place = self.place(record)
         if column:
             numbers = record.number, column.number
             row, across = numbers[::-1] if self.transposed else numbers
             place = f"row {row}, column {_letters(across)}"
             place += f" ({column.label!r})" if column.label else ""
-        name = text_of(record.cells[self.names.place]) if self.names else ""
+        name = self.name_of(record) if self.names else ""
         return place + (f", supplier {name[:60]!r}" if name else "")
 
     def title_of(self, column: Column) -> str:
@@ -70,17 +83,46 @@ class Table:
         self.faults.append(f"{cause}: {remedy}")
         self._needs_setting = True
 
+    def ask_about(self, column: Column, cause: str, remedy: str, for_a_day: bool = False) -> None:
+        """A question that leaving the column out would also settle."""
+        if for_a_day:
+            self._for_a_day[f"{cause}: {remedy}"] = column
+        else:
+            self.ambiguous(cause, remedy)
+            self._asked_about.append(column)
+
+    def ignore(self, columns: Iterable[Column]) -> str:
+        """As advice. A key can be written only once, so it repeats what is set already."""
+        labels = [*self.settings.ignore, *(column.label for column in columns)]
+        return f"set {setting('ignore', list(dict.fromkeys(labels)))}"
+
+    def leave_out(self, records: Iterable[Line]) -> str:
+        """As advice."""
+        if self.transposed:
+            return f"delete {listed(list(map(self.place, records)))}"
+        rows = {*self.settings.skip_rows, *(record.number for record in records)}
+        return f"set {setting('skip_rows', sorted(rows))}"
+
     def raise_faults(self) -> None:
         if self.faults:
-            advice = _WHERE_SETTINGS_GO if self._needs_setting else ""
+            advice = self._how_to_answer(self._asked_about) if self._needs_setting else ""
             raise refusal(str(self.path), dict.fromkeys(self.faults), advice)
+
+    def questions_for_a_day(self) -> str:
+        """Those that a market of one period can leave open."""
+        answer = self._how_to_answer(list(self._for_a_day.values()))
+        return ". ".join([*self._for_a_day, answer]) if self._for_a_day else ""
+
+    def _how_to_answer(self, columns: list[Column]) -> str:
+        offer = f"To leave out what is asked about, {self.ignore(columns)}. " * bool(columns)
+        return offer + _WHERE_SETTINGS_GO
 
     def note_ignored(self, used: set[Column]) -> None:
         if ignored := [self.title_of(each) for each in self.columns if each not in used]:
             self.notes.append(f"ignored {listed(ignored)}")
 
     def summary(self) -> str:
-        return f"{self.path.name}: {'; '.join(self.notes)}."
+        return f"{self.path.name}: {'; '.join(dict.fromkeys(self.notes))}."
 
 
 def text_of(cell: Cell) -> str:

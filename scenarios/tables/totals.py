@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from scenarios.tables.grids import Line
-from scenarios.tables.table import Column, Table
+from scenarios.tables.table import Column, Table, listed
 from scenarios.tables.values import Values
 
 _LABEL = re.compile(
@@ -23,11 +23,9 @@ def drop_totals(
     count: Column | None,
 ) -> None:
     """The first of the `numeric` columns is the one that any total would add up."""
-    if table.settings.totals is not None:
-        dropped = [table.records.pop()] if table.settings.totals else []
-    else:
-        totals = _Totals(table, values, numeric, count)
-        dropped = totals.separate(name) if numeric else []
+    last = [table.records.pop()] if table.settings.totals else []
+    is_sought = numeric and table.settings.totals is not False
+    dropped = (_Totals(table, values, numeric, count).separate(name) if is_sought else []) + last
     if dropped:
         table.notes.append(f"left out the totals in {', '.join(map(table.where, dropped))}")
 
@@ -37,6 +35,7 @@ class _Totals:
         self, table: Table, values: Values, numeric: Sequence[Column], count: Column | None
     ) -> None:
         self._table, self._values, self._numeric, self._count = table, values, numeric, count
+        self._doubtful: list[Line] = []
 
     def separate(self, name: Column | None) -> list[Line]:
         table, section = self._table, 0
@@ -48,8 +47,22 @@ class _Totals:
                 section = len(entries)
             else:
                 entries.append(record)
+        if self._doubtful:
+            self._ask(dropped)
         table.records = entries
         return dropped
+
+    def _ask(self, dropped: list[Line]) -> None:
+        table, doubtful = self._table, self._doubtful
+        is_last = doubtful == table.records[-1:]
+        to_keep = "set totals = false"
+        if certain := [record for record in dropped if record not in doubtful]:
+            to_keep += f" and {table.leave_out(certain).removeprefix('set ')}"
+        table.ambiguous(
+            f"{listed(list(map(table.where, doubtful)))} may be a total, or else an entry",
+            f"if a total, {'set totals = true' if is_last else table.leave_out(doubtful)}; "
+            f"if not, {to_keep}",
+        )
 
     def _is_total(self, record: Line, name: Column | None, above: list[Line], section: int) -> bool:
         title = record.cells[name.place] if name else ""
@@ -71,12 +84,10 @@ class _Totals:
             is_doubtful = bool(label and (sums[0] or not label[1]))
         else:
             is_doubtful = all(sums) and len(above) >= _FEWEST_FOR_A_CHANCE_SUM
-        if is_doubtful:
-            self._table.ambiguous(
-                f"{self._table.where(record)} may be a total, or an entry like the others",
-                "set totals = true to leave out the last entry, or totals = false to keep all",
-            )
-        return is_doubtful
+        if is_doubtful and self._table.settings.totals is None:
+            self._doubtful.append(record)
+            return True
+        return False
 
     def _value(self, record: Line, column: Column) -> float | None:
         quantity = self._values.peek(record, column)
