@@ -1,5 +1,6 @@
 """Finds a scenario by its name or file, and picks the reader."""
 
+import datetime
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -10,8 +11,11 @@ from market.names import unknown_name
 from scenarios.faults import validated
 from scenarios.horizon import first_periods, one_period
 from scenarios.readers.fleet import read_fleet
-from scenarios.readers.toml_file import read_toml
+from scenarios.readers.linked_files import no_dates, with_files_read
+from scenarios.readers.toml_file import check_version, read_toml
 from scenarios.scenario import Scenario
+from scenarios.schema import FORMAT_VERSION
+from scenarios.tables.settings import as_date
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str]
 
@@ -19,13 +23,18 @@ BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin
 
 
 def load_scenario(
-    source: ScenarioSource, *, periods: int | None = None, period: int | None = None
+    source: ScenarioSource,
+    *,
+    periods: int | None = None,
+    period: int | None = None,
+    date: datetime.date | str | None = None,
 ) -> Scenario:
     """A scenario from a built-in name, a TOML file, a fleet table, a pglib-uc case or its fields.
 
     Of a day-ahead market, `periods` keeps the first so many, and `period` that one alone.
+    `date`, as YYYY-MM-DD, picks one date from the table that the scenario names as its demand.
     """
-    scenario = source if isinstance(source, Scenario) else _read(source)
+    scenario = _read(source, as_date(date) if isinstance(date, str) else date)
     if periods is not None and period is not None:
         raise InputError("give --periods or --period, not both")
     if periods is not None:
@@ -33,9 +42,15 @@ def load_scenario(
     return scenario if period is None else one_period(scenario, period)
 
 
-def _read(source: Mapping[str, Any] | str | PathLike[str]) -> Scenario:
+def _read(source: ScenarioSource, day: datetime.date | None) -> Scenario:
+    if isinstance(source, Scenario):
+        if day:
+            raise InputError(f"{source.name} is read already: give the date with its file")
+        return source
     if isinstance(source, Mapping):
-        return validated(Scenario, dict(source), "the scenario")
+        fields, title = dict(source), "the scenario"
+        check_version(fields.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, title)
+        return validated(Scenario, with_files_read(fields, Path(), title, day=day), title)
     if not isinstance(source, str | PathLike):
         raise InputError(
             f"a scenario is a name, a file or a dict of fields, not a {type(source).__name__}. "
@@ -43,7 +58,9 @@ def _read(source: Mapping[str, Any] | str | PathLike[str]) -> Scenario:
         )
     path = BUILT_IN[source] if isinstance(source, str) and source in BUILT_IN else Path(source)
     if path.suffix.lower() == ".toml":
-        return read_toml(path)
+        return read_toml(path, day=day)
     if not path.suffix and not path.is_file():
         raise unknown_name("scenario", str(source), BUILT_IN)
+    if day:
+        raise no_dates(str(path))
     return validated(Scenario, {"name": path.stem} | read_fleet(path), str(path))

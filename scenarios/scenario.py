@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Self
 
@@ -108,11 +108,16 @@ class Scenario(Section):
         return self.demand.day if self.demand else None
 
     def with_demand(self, demand: object) -> "Scenario":
-        """A copy with another demand, which may be a table's file. None changes nothing."""
+        """A copy with another demand, which may be a table's file or its settings.
+
+        None changes nothing. A table gives a day if this is one, or if a date is picked from it.
+        """
         if demand is None:
             return self
         if isinstance(demand, str | PathLike):
-            demand = {"day" if self.day else "profile": demand}
+            demand = {"file": fspath(demand)}
+        if isinstance(demand, dict) and "file" in demand:
+            demand = {"day" if self.day or demand.get("date") else "profile": demand}
         changes = with_files_read({"demand": demand, "notes": self.notes}, Path(), self.name)
         changed = self.replace(**changes)
         if self.day and not changed.day:

@@ -1,5 +1,6 @@
 """The files that a scenario names, for its fleet and for its demand."""
 
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,12 @@ from market import InputError
 from scenarios.faults import Locate, validated
 from scenarios.readers.fleet import read_fleet
 from scenarios.schema import Section
-from scenarios.tables.settings import TableSettings
+from scenarios.tables.settings import DemandSettings, TableSettings
 
 
 class _DemandFiles(Section):
-    profile: TableSettings | None = None
-    day: TableSettings | None = None
+    profile: DemandSettings | None = None
+    day: DemandSettings | None = None
 
 
 class _Files(Section):
@@ -35,12 +36,27 @@ def named_files(data: dict[str, Any]) -> dict[str, Any]:
     )
 
 
+def no_dates(source: str) -> InputError:
+    return InputError(
+        f"--date picks from a table of demands, and {source} names none: give one with --demand"
+    )
+
+
 def with_files_read(
-    data: dict[str, Any], folder: Path, source: str, locate: Locate | None = None
+    data: dict[str, Any],
+    folder: Path,
+    source: str,
+    locate: Locate | None = None,
+    day: date | None = None,
 ) -> dict[str, Any]:
-    """The same fields, with the contents of files in `folder` in place of their names."""
+    """The same fields, with the contents of files in `folder` in place of their names.
+
+    `day` is the date to pick from a demand table, whatever its settings say.
+    """
     files = validated(_Files, named_files(data), source, strict=True, locate=locate)
     data, notes = dict(data), []
+    if day and not (files.demand.profile or files.demand.day):
+        raise no_dates(source)
     if files.fleet:
         if "suppliers" in data:
             raise InputError(f"{source}: give either [[suppliers]] or fleet, not both")
@@ -51,6 +67,7 @@ def with_files_read(
         if settings:
             from scenarios.readers.demand_table import read_demand_table
 
+            settings = settings.model_copy(update={"date": day}) if day else settings
             demand, note = read_demand_table(folder / settings.file, settings, form)
             written = data["demand"] if isinstance(data["demand"], dict) else {}
             if "reserves" in demand.keys() & written.keys():

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,13 @@ from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
 
 
-def read_toml(path: Path, may_name_files: bool = True) -> Scenario:
+def read_toml(path: Path, may_name_files: bool = True, day: date | None = None) -> Scenario:
     data, locate = read_versioned(path, FORMAT_VERSION)
     if "rounds" in data and data.keys() & {"scenario", "grid"}:
         raise InputError(f"{path} is an experiment, not a scenario: run it with `experiment`")
     if not may_name_files and (keys := named_files(data)):
         raise InputError(f"{path}: an upload cannot name another file, as {next(iter(keys))} does")
-    data = {"name": path.stem} | with_files_read(data, path.parent, str(path), locate)
+    data = {"name": path.stem} | with_files_read(data, path.parent, str(path), locate, day)
     repeats = list(_repeated_names(data.get("suppliers"), locate))
     return validated(Scenario, data, str(path), strict=True, locate=locate, known_faults=repeats)
 
@@ -35,9 +36,15 @@ def read_versioned(path: Path, known: int) -> tuple[dict[str, Any], Locate]:
     version = data.pop("format_version", None)
     if version is None:
         raise InputError(f"{path}: the first line should be format_version = {known}")
-    if type(version) is not int or version != known:
-        raise InputError(f"{path}: format_version is {version!r}, and this Breakeven reads {known}")
+    check_version(version, known, str(path))
     return data, locator(text)
+
+
+def check_version(version: object, known: int, source: str) -> None:
+    if type(version) is not int or version != known:
+        raise InputError(
+            f"{source}: format_version is {version!r}, and this Breakeven reads {known}"
+        )
 
 
 def _repeated_names(suppliers: object, locate: Locate) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Finds the table in a file: its sheet or delimiter, its headings, and which way it runs."""
 
+import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
@@ -37,8 +38,17 @@ class _Header(NamedTuple):
         return self.score, not self.grid.fault, -ragged
 
 
-def open_table(path: Path, settings: TableSettings, recognise: Recognise, wanted: str) -> Table:
-    """`wanted` describes the headings, for the error where none are found."""
+def open_table(
+    path: Path,
+    settings: TableSettings,
+    recognise: Recognise,
+    wanted: str,
+    is_time: Callable[[Cell], bool] | None = None,
+) -> Table:
+    """`wanted` describes the headings, for the error where none are found.
+
+    With `is_time`, a table whose headings are unknown or absent is found by its column of times.
+    """
     grids = read_grids(path, settings)
     headers = [header for grid in grids for header in _headers(grid, recognise)]
     if not headers:
@@ -49,10 +59,13 @@ def open_table(path: Path, settings: TableSettings, recognise: Recognise, wanted
     if len(sheets) > 1:
         raise InputError(
             f"{path}: the sheets {', '.join(map(repr, sheets))} could each be meant: "
-            f"set sheet = {sheets[0]!r} beside the file's name in a scenario"
+            f"beside the file's name in a scenario, "
+            f"set sheet = {json.dumps(sheets[0], ensure_ascii=False)}"
         )
     if best.grid.fault:
         raise InputError(f"{path}: {best.grid.fault}")
+    if is_time and (not best.score or _is_entry(best.lines[best.position].cells, is_time)):
+        best = _above_times(grids, is_time) or best
     if not best.score:
         best = _lone_column(path, settings, grids, wanted)
     return _table(path, settings, best, recognise)
@@ -66,7 +79,8 @@ def _headers(grid: Grid, recognise: Recognise) -> Iterator[_Header]:
     scores = [_score(line.cells, recognise) for line in grid.lines[:_FURTHEST_HEADER]]
     yield _Header(max(scores), grid, grid.lines, False, scores.index(max(scores)))
     turned_scores = [_score(line.cells, recognise) for line in first_columns]
-    is_one_row = len(grid.lines) <= 3 and len(grid.lines[-1].cells) > 3
+    last = grid.lines[-1].cells
+    is_one_row = len(grid.lines) <= 3 and len(last) > 3 and not text_of(last[0])[:1].isdigit()
     if (score := max(turned_scores, default=0)) > max(scores) or (score == 1 and is_one_row):
         yield _Header(
             score + is_one_row, grid, _turned(grid.lines), True, turned_scores.index(score)
@@ -88,6 +102,40 @@ def _turned(lines: list[Line]) -> list[Line]:
 
 def _filled(cells: list[Cell]) -> list[str]:
     return [text_of(cell) for cell in cells if cell != ""]
+
+
+def _is_entry(cells: list[Cell], is_time: Callable[[Cell], bool]) -> bool:
+    times = [is_time(cell) for cell in cells[:1000]]
+    return any(times) and any(parse_number(c) for c, t in zip(cells, times, strict=False) if not t)
+
+
+def _above_times(grids: list[Grid], is_time: Callable[[Cell], bool]) -> _Header | None:
+    """The row above the first time, or a blank one if that has no room for the headings."""
+    found = []
+    for grid in (grid for grid in grids if not grid.fault):
+        lines = grid.lines
+        entries = (
+            n for n, line in enumerate(lines[:_FURTHEST_HEADER]) if _is_entry(line.cells, is_time)
+        )
+        if (first := next(entries, None)) is None:
+            continue
+        cells = lines[first].cells
+        place = next(n for n, cell in enumerate(cells) if is_time(cell))
+        while first and "".join(_filled(lines[first - 1].cells[place : place + 1]))[:1].isdigit():
+            first -= 1  # an entry with a fault, which must not pass for headings
+        heads = [n for n in range(first) if _could_head(lines[n].cells, cells, is_time)]
+        if not heads:
+            lines = [*lines[:first], Line(0, [""] * len(cells)), *lines[first:]]
+        found.append(_Header(1, grid, lines, False, heads[-1] if heads else first))
+    if len({header.grid.sheet for header in found}) > 1:
+        return None
+    # A comma is the one delimiter that also occurs within times and numbers.
+    return min(found, key=lambda header: header.grid.delimiter == ",", default=None)
+
+
+def _could_head(above: list[Cell], entry: list[Cell], is_time: Callable[[Cell], bool]) -> bool:
+    over_values = [top for top, cell in zip(above, entry, strict=False) if not is_time(cell)]
+    return len(above) >= len(entry) and bool(_filled(over_values)) and not _is_units(above)
 
 
 def _lone_column(path: Path, settings: TableSettings, grids: list[Grid], wanted: str) -> _Header:
@@ -162,6 +210,8 @@ def _with_units(labels: list[str], units: list[Cell]) -> list[str]:
 
 
 def _is_remark(cells: list[Cell]) -> bool:
+    if isinstance(cells[0], str) and cells[0][:1].isalnum() and not _REMARK.match(cells[0]):
+        return False  # as is nearly every row of a long table
     texts = _filled(cells)
     is_rule = all(re.fullmatch(r":?-{3,}:?", text) for text in texts)
     return is_rule or (bool(_REMARK.match(texts[0])) and not any(map(parse_number, texts[1:])))
@@ -210,11 +260,12 @@ def _set_columns(
 def _note_remarks(table: Table, remarks: list[Line]) -> None:
     texts = {line.number: " ".join(_filled(line.cells)) for line in remarks}
     states_units = any(column.heading.unit for column in table.columns)
-    for number, text in texts.items():
-        if (scale := _OTHER_SCALE.search(text)) and not states_units:
-            table.ambiguous(
-                f"row {number} speaks of {scale[0]}, and the headings have no units",
-                f"put the units in the headings, or set skip_rows = [{number}] for MW and $",
-            )
+    scales = {n: scale[0] for n, text in texts.items() if (scale := _OTHER_SCALE.search(text))}
+    skipped = sorted({*table.settings.skip_rows, *scales})  # in one list, as a key is set once
+    for number, scale in () if states_units else scales.items():
+        table.ambiguous(
+            f"row {number} speaks of {scale}, and the headings have no units",
+            f"put the units in the headings, or set skip_rows = {skipped} for MW and $",
+        )
     if texts:
         table.notes.append(f"passed over {listed([repr(t[:40]) for t in texts.values()], 5)}")

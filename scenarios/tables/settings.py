@@ -1,10 +1,13 @@
 """What a scenario may say about how to read a table."""
 
+import datetime
+from contextlib import suppress
 from os import PathLike, fspath
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from market import InputError
 from scenarios.schema import Number, Section
 
 
@@ -38,4 +41,48 @@ class TableSettings(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
+        if isinstance(value, dict) and isinstance(value.get("file"), PathLike):
+            return value | {"file": fspath(value["file"])}
         return {"file": fspath(value)} if isinstance(value, str | PathLike) else value
+
+
+class DemandSettings(TableSettings):
+    """What only a table of times can leave open."""
+
+    date: datetime.date | None = Field(None, description="The one date to keep, as YYYY-MM-DD")
+    zones: Annotated[list[str], Field(min_length=1)] | Literal["all"] | None = Field(
+        None, description='Where each zone has a row: the names of those to add up, or `"all"`'
+    )
+    stamps: Literal["start", "end"] | None = Field(
+        None, description='Whether a time marks the `"start"` or the `"end"` of its step'
+    )
+    day_first: bool | None = Field(None, description="Whether `01/02/2031` is in February")
+    step_minutes: int | None = Field(
+        None, gt=0, description="The length of a row that has a number, or no time at all"
+    )
+    energy: bool | None = Field(
+        None, description="Whether a demand is the MWh of its step, and not its mean MW"
+    )
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _from_text(cls, value: Any) -> Any:
+        return as_date(value) if isinstance(value, str) else value
+
+    @field_validator("zones", mode="before")
+    @classmethod
+    def _from_one_name(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) and value != "all" else value
+
+    @field_validator("step_minutes")
+    @classmethod
+    def _divides_an_hour(cls, minutes: int | None) -> int | None:
+        if minutes and 60 % minutes:
+            raise ValueError("should divide 60")
+        return minutes
+
+
+def as_date(text: str) -> datetime.date:
+    with suppress(ValueError):
+        return datetime.date.fromisoformat(text)
+    raise InputError(f"{text!r} is not a date such as 2031-03-14")
