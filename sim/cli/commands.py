@@ -43,15 +43,8 @@ def clear(
     from sim.studies.runs import clear
     from sim.tables import TABLES
 
-    run_study(
-        output,
-        "Clearing",
-        TABLES,
-        clear,
-        source.load(),
-        demand,
-        **_rules(scheme, strategy, solving),
-    )
+    settings = _rules(scheme, strategy, solving)
+    run_study(output, "Clearing", TABLES, clear, source.load(demand), **settings)
 
 
 @app.command()
@@ -74,7 +67,10 @@ def sweep(
     from sim.tables import TABLES
 
     settings = _rules(scheme, strategy, solving)
-    run_study(output, "Sweeping", TABLES, sweep, source.load(), demand, **settings)
+    table = opt.table_settings(demand)
+    market = source.load(table, "profile")
+    points = market.demand.profile if table and market.demand else demand
+    run_study(output, "Sweeping", TABLES, sweep, market, points, **settings)
 
 
 @app.command()
@@ -96,7 +92,7 @@ def simulate(
     from sim.tables import TABLES
 
     settings = _rules(scheme, strategy, solving) | {"rounds": rounds, "seed": seed}
-    run_study(output, "Simulating", TABLES, simulate, source.load(), demand, **settings)
+    run_study(output, "Simulating", TABLES, simulate, source.load(demand), **settings)
 
 
 @app.command()
@@ -119,7 +115,7 @@ def deviate(
     from sim.studies.deviations import TABLES, deviate
 
     settings = _rules(scheme, strategy, solving) | {"supplier": supplier}
-    run_study(output, "Searching", TABLES, deviate, caps.on(source.load()), demand, **settings)
+    run_study(output, "Searching", TABLES, deviate, caps.on(source.load(demand)), **settings)
 
 
 @app.command()
@@ -147,8 +143,7 @@ def equilibrium(
         "Solving",
         TABLES,
         equilibrium,
-        caps.on(source.load()),
-        demand,
+        caps.on(source.load(demand)),
         marginal_steps=marginal_steps,
         startup_steps=startup_steps,
         below_cost=below_cost,
@@ -226,7 +221,7 @@ def validate(
     """Show a market as it is understood, or list all that is wrong with it."""
     from sim.cli.validation import print_market
 
-    print_market(source.load().with_demand(demand), output_format)
+    print_market(source.load(demand), output_format)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, BadParameter, Option
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from market.clearing.options import Engine
     from scenarios import Scenario
 
+_HOURS_IN_A_DAY = 24
+
 
 class Format(StrEnum):
     TABLE = "table"
@@ -19,13 +21,30 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def _number_or_file(text: str) -> float | str:
+def table_settings(text: str) -> dict[str, Any] | None:
+    """Of a table's file, given by its name or as in a scenario: `{ file = "load.csv", ... }`."""
+    if Path(text).suffix[1:].isalpha():
+        return {"file": text}
+    if not text.lstrip().startswith("{"):
+        return None
+    import tomllib
+
+    try:
+        settings: dict[str, Any] = tomllib.loads(f"demand = {text}")["demand"]
+    except (ValueError, RecursionError):
+        settings = {}
+    if "file" not in settings:
+        raise BadParameter(f"""write a table's settings as '{{ file = "load.csv" }}', not {text}""")
+    return settings
+
+
+def _number_or_table(text: str) -> float | dict[str, Any]:
     try:
         return float(text)
     except ValueError:
-        if not Path(text).suffix[1:].isalpha():
+        if not (settings := table_settings(text)):
             raise BadParameter(f"{text!r} is neither a number nor the name of a table") from None
-        return text
+        return settings
 
 
 Demand = Annotated[
@@ -33,7 +52,7 @@ Demand = Annotated[
     Option(
         "--demand",
         help="In MW, or a table's file. By default, the scenario's.",
-        parser=_number_or_file,
+        parser=_number_or_table,
         metavar="D",
     ),
 ]
@@ -75,11 +94,27 @@ class Source:
     period: Annotated[
         int | None, Option(help="Take period N of a day as a market of its own.", metavar="N")
     ] = None
+    date: Annotated[
+        str | None, Option(help="Take one date from a table of demands.", metavar="YYYY-MM-DD")
+    ] = None
 
-    def load(self) -> "Scenario":
+    def load(self, demand: object = None, form: str | None = None) -> "Scenario":
+        """With the `demand` of the command line. A table is read in this `form`, if one is set."""
         from scenarios import load_scenario
 
-        return load_scenario(self.scenario, periods=self.periods, period=self.period)
+        periods, period = self.periods, self.period
+        if not isinstance(demand, dict):
+            market = load_scenario(self.scenario, periods=periods, period=period, date=self.date)
+            return market.with_demand(demand)
+        table = demand | ({"date": self.date} if self.date else {})
+        if form or "date" not in table:
+            market = load_scenario(self.scenario, periods=periods, period=period)
+            return market.with_demand({form: table} if form else table)
+        # The date makes a day, so it is that day which is cut short.
+        market = load_scenario(self.scenario)
+        if periods and len(market.day or ()) > max(periods, _HOURS_IN_A_DAY):
+            market = load_scenario(market, periods=max(periods, _HOURS_IN_A_DAY))
+        return load_scenario(market.with_demand(table), periods=periods, period=period)
 
 
 @dataclass(frozen=True)
