@@ -10,10 +10,13 @@ from pydantic import BaseModel
 from scenarios import Scenario
 from scenarios.demand import DemandProcess
 from scenarios.supplier import Supplier
-from scenarios.tables.settings import TableSettings
+from scenarios.tables.settings import DemandSettings, TableSettings
 from sim.experiments.design import Design
 
-_MODELS = {m.__name__: m for m in (Scenario, Supplier, DemandProcess, TableSettings, Design)}
+_MODELS = {
+    m.__name__: m
+    for m in (Scenario, Supplier, DemandProcess, TableSettings, DemandSettings, Design)
+}
 _TABLE = re.compile(r"(<!-- fields of (\w+) -->\n)(?:\|.*\n)*")
 _TYPES = {"string": "text", "integer": "whole number", "array": "list", "object": "table"}
 
@@ -25,7 +28,10 @@ def with_current_tables(page: str) -> str:
 def _table(model: type[BaseModel]) -> str:
     schemas = model.model_json_schema()["properties"]
     rows = ["| Field | Type | Default | Meaning |", "| --- | --- | --- | --- |"]
+    inherited = getattr(model.__base__, "model_fields", {})
     for name, field in model.model_fields.items():
+        if name in inherited:
+            continue
         default = "required" if field.is_required() else _default(schemas[name].get("default"))
         rows.append(f"| `{name}` | {_type(schemas[name])} | {default} | {field.description} |")
     return "\n".join(rows) + "\n"
