@@ -56,7 +56,7 @@ def test_a_doubtful_profile_is_refused(load, content, message):
         load(content)
 
 
-def test_a_day_has_reserves_and_hourly_steps(load):
+def test_a_day_has_reserves_and_whole_hours(load):
     day = load("hour,load,reserve\n1,50,5\n2,60,6\n", "{day = 'load.csv'}")
     assert (day.day, day.reserves) == ([50, 60], [5, 6])
     with pytest.raises(InputError, match="steps under an hour"):

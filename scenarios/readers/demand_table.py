@@ -72,7 +72,8 @@ def _read(path: Path, settings: DemandSettings, form: str) -> tuple[dict[str, An
     table.raise_faults()
 
     # A total is known by its label, which stands where a time would.
-    label = found.telling[-1] if found.telling else name
+    worded = [c for c in found.telling if texts_of(table.records[-1:], c)[0][:1].isalpha()]
+    label = next(iter([*worded, *reversed(found.telling)]), name)
     fields = Fields(table, terms, sources | ({"name": label} if label else {}))
     fields.sources.pop("name", None)
     if not table.records:

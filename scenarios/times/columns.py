@@ -124,8 +124,9 @@ def _is_counted(column: Column) -> bool:
 def _counts_up(sample: list[str]) -> bool:
     numbers = [int(text) for text in sample if text.isascii() and text.isdigit() and len(text) < 9]
     steps = [after - before for before, after in pairwise(numbers) if after != before]
+    falls_to = {after for before, after in pairwise(numbers) if after < before}
     is_whole = len(set(numbers)) > 2 and len(numbers) >= len(sample) - 1
-    return is_whole and numbers[0] <= 1 and _mostly([step == 1 for step in steps])
+    return is_whole and {numbers[0], *falls_to} <= {0, 1} and _mostly([step == 1 for step in steps])
 
 
 def _mostly(answers: list[bool]) -> bool:

@@ -64,7 +64,7 @@ class HourReader:
         if not self._timeline.is_dated:  # so the clock may pass midnight
             times = sorted({(time - rows[0].instant) % DAY for time in times})
         steps = Counter(after - before for before, after in pairwise(times))
-        if self._timeline.is_dated and min(steps, default=0) >= DAY - HOUR and not self._is_day:
+        if self._timeline.is_dated and min(steps, default=0) > DAY / 2 and not self._is_day:
             return DAY  # one auction a day, or a week, is still a series of rounds
         step = min(max(sorted(steps), key=steps.__getitem__, default=HOUR), HOUR)
         if HOUR % step:
@@ -176,8 +176,10 @@ class HourReader:
                 yield f"if a date's rows follow each other, {setting('step_minutes', minutes)}"
         elif gap > 0 and rows[-1].day - rows[0].day > 1:
             yield "pick a date that is whole, with --date or the setting date"
-        if self.step >= HOUR and gap and not self._is_day and not self._settings.zones:
-            yield f"to take each row as one round of an hour, {ignoring(table, self._columns)}"
+        # Numbers with no date may skip an hour as the clocks change, and we cannot tell.
+        may_be_hours = not self._is_day or (timeline.step and not timeline.is_dated)
+        if may_be_hours and self.step >= HOUR and gap and not self._settings.zones:
+            yield f"to take each row as the next hour, {ignoring(table, self._columns)}"
 
     def _quote(self, row: Row) -> str:
         cells = (text_of(row.record.cells[each.place]) for each in self._timeline.columns)
@@ -240,6 +242,8 @@ class HourReader:
                 f"took the time from {self._title}"
                 + f", as the {timeline.stamps} of each step" * bool(marks)
             )
+        if timeline.step == HOUR and not timeline.is_dated:
+            notes.append("took each row for an hour")
         if self.step > HOUR:
             notes.append("rows are a day or more apart, and each is taken as a round of one hour")
 

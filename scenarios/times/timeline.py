@@ -191,8 +191,12 @@ class TimelineReader:
     def _numbered(self, dates: list[Column]) -> Timeline:
         days = self._days(dates)
         counts = {column: self._numbers(column) for column in self._found.numbers}
-        if len(set(days)) > 1:  # a count that runs on through the days says nothing of the hour
-            counts = {c: n for c, n in counts.items() if n != sorted(n) or len(set(n)) == 1}
+        if len(set(days)) > 1:  # a count may run on through the days, and not tell the hour
+            daily = {c: n for c, n in counts.items() if n != sorted(n) or len(set(n)) == 1}
+            if daily or self._settings.date or not any(map(is_hours, counts)):
+                counts = daily
+            else:
+                dates, days = [], [0] * len(days)
         if not counts:
             return self._in_order(dates, days)
         columns, seconds, step = self._counted(counts, days)
@@ -256,7 +260,9 @@ class TimelineReader:
         if daily == 60 or (daily and days[0]):
             return daily * MINUTE
         is_short = _PART_OF_AN_HOUR.search(column.heading.key)
-        if is_short or (daily and begins_again) or (days[0] and most > 25):
+        # 48 periods are two days in many a test case, but 96 are seldom four.
+        is_one_day = most in (96, 288) or (daily and begins_again)
+        if is_short or is_one_day or (days[0] and most > 25):
             steps = [daily, 60] if daily else _STEPS[:3]
             cause = f"{self._table.title_of(column)} may not count hours"
             refuse(self._table, cause, *(setting("step_minutes", each) for each in steps))
