@@ -260,7 +260,7 @@ def _set_columns(
 def _note_remarks(table: Table, remarks: list[Line]) -> None:
     texts = {line.number: " ".join(_filled(line.cells)) for line in remarks}
     states_units = any(column.heading.unit for column in table.columns)
-    scales = {n: scale[0] for n, text in texts.items() if (scale := _OTHER_SCALE.search(text))}
+    scales = {n: word[0] for n, text in texts.items() if (word := _OTHER_SCALE.search(text))}
     skipped = sorted({*table.settings.skip_rows, *scales})  # in one list, as a key is set once
     for number, scale in () if states_units else scales.items():
         table.ambiguous(

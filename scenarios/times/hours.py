@@ -242,7 +242,7 @@ class HourReader:
                 f"took the time from {self._title}"
                 + f", as the {timeline.stamps} of each step" * bool(marks)
             )
-        if timeline.step == HOUR and not timeline.is_dated:
+        if timeline.columns and timeline.step == HOUR and not timeline.is_dated:
             notes.append("took each row for an hour")
         if self.step > HOUR:
             notes.append("rows are a day or more apart, and each is taken as a round of one hour")
