@@ -120,6 +120,7 @@ def test_a_suggestion_keeps_the_prices_that_are_set(tmp_path):
     [
         (GENX.replace(",Fuel,", ",Source,"), "needs a column 'Fuel'"),
         (GENX.replace("Heat_Rate_", "HR_"), "needs a column 'Heat_Rate"),
+        (GENX.replace("Cost_per_MWh", "Cost_per_MWh [$]"), "head the column 'Var_OM"),
         (GENX.replace(",gas,", ",,"), "the cell is blank"),
         (GENX.replace("Min_Cap_MW", "CCS_Disposal_Cost_per_Metric_Ton"), "does not model"),
         (DISPASET.replace("GAS,0.5", "GAS,50"), "at most 1"),

@@ -59,6 +59,8 @@ class Questions:
         unread = set(table.columns) - table.ignored() - columns_of(sources) - {*reserved}
         for column in sorted(unread - {c for doubt in self._doubts for c in doubt.columns}):
             self._refuse_partial_cost(column)
+        for column in dict.fromkeys(filter(None, map(self._fields.column, _LIMITS))):
+            self._refuse_share_without_its_sign(column)
 
     def remedy(self, column: Column, field: str) -> str:
         remedies = [
@@ -82,7 +84,8 @@ class Questions:
             return "is at most 1 throughout, and so may hold shares of capacity"
         if is_chosen or column.heading.unit:
             return ""
-        if field == "startup_cost" and column.label in STARTS and self._table.find("max_power"):
+        has_max_power = any(each.heading.key == "maxpower" for each in self._table.columns)
+        if field == "startup_cost" and column.label.casefold() in STARTS and has_max_power:
             return "is per MW if the table is ASSUME's"
         if field in _RAMPS and column.label != field and self._is_slow(column):
             return "has no unit, and is very slow for MW an hour"
@@ -110,8 +113,6 @@ class Questions:
         per_mw = {f"per MW for {_COSTS[field]}": {field: self._times_capacity(label, factor)}}
         if not measure:
             whole: _Ways = {f"in $ for {_COSTS[field]}": {field: label}}
-            if column.heading.unit:
-                return whole
             return per_mw | whole if label in STARTS else whole | per_mw
         if dimension in ("$/MW", "MW", "share") or (field, dimension) == ("no_load_cost", "$/MWh"):
             return per_mw if dimension != "MW" or factor == 1 else {}
@@ -156,6 +157,16 @@ class Questions:
             if "unit_on_t0" in known:
                 return {"the hours on or off": {**hours}}
         return {f"the hours on, or if negative off{where}": {**hours, **output}}
+
+    def _refuse_share_without_its_sign(self, column: Column) -> None:
+        measure = self._measure(column)
+        if column.heading.unit or not (measure and measure.dimension.startswith("share")):
+            return
+        for record, number in zip(self._table.records, self._numbers(column), strict=True):
+            written = parse_number(record.cells[column.place])
+            if written and not written.measure and 0 < number <= 1:
+                where = self._table.where(record, column)
+                self._table.faults.append(f"{where} has no unit, among shares: write % or MW")
 
     def _refuse_partial_cost(self, column: Column) -> None:
         table, key, title = self._table, column.heading.key, self._table.title_of(column)

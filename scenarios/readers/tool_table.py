@@ -10,10 +10,11 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from scenarios.readers.named_columns import NamedColumns
+from scenarios.readers.named_columns import NamedColumns, spelling
 from scenarios.tables.advice import set_columns, setting
 from scenarios.tables.grids import Line
-from scenarios.tables.matching import Source
+from scenarios.tables.headings import without_brackets
+from scenarios.tables.matching import Source, columns_of
 from scenarios.tables.table import Table, listed, text_of
 
 NO_GENERATOR = "as storage and consumers are not modelled"
@@ -36,6 +37,7 @@ class ToolTable(ABC):
         numeric = [label for labels in groups for label in labels]
         self.table = table
         self.columns = NamedColumns(table, numeric, [self.FUEL, *self.NOT_MODELLED])
+        self._spellings = {spelling(label): label for label in numeric}
         self.sources: Mapping[str, Source] = {}
         self.derived = {field for field, labels in self.DERIVED.items() if self.present(*labels)}
         self.plain = {
@@ -144,7 +146,21 @@ class ToolTable(ABC):
             "add it, or give the whole of each cost under columns",
         )
 
+    def _refuse_headings_with_units(self) -> None:
+        """Such a column would be passed over, or taken for the whole of a cost."""
+        table = self.table
+        fields = {*self.PLAIN, *table.settings.columns} & self.sources.keys()
+        settled = columns_of({f: self.sources[f] for f in fields}) | table.ignored()
+        for column in sorted(set(table.columns) - settled - {*self.columns}):
+            if label := self._spellings.get(spelling(without_brackets(column.label))):
+                table.ask_about(
+                    column,
+                    f"{column.label!r} states a unit, and the tool has one of its own",
+                    f"if they agree, head the column {label!r}",
+                )
+
     def finish(self) -> None:
+        self._refuse_headings_with_units()
         if derived := sorted(self.derived - self.sources.keys()):
             self.table.notes.append(f"worked out {', '.join(derived)} {self.READING}")
         if self._unpriced:

@@ -25,8 +25,19 @@ def parse_heading(label: str) -> Heading:
     text = _BRACKETS.sub(" ", text).strip(" *:")
     for gap in _BEFORE_A_UNIT.finditer(text):
         if measure_of(unit := text[gap.end() :]):
-            return Heading(key_of(text[: gap.start()]), f"{unit} {bracketed}".strip())
+            return Heading(key_of(text[: gap.start()]), _joined(unit, bracketed))
     return Heading(key_of(text), bracketed.strip(" -"))
+
+
+def _joined(suffix: str, bracketed: str) -> str:
+    if measure_of(suffix) == measure_of(bracketed):
+        return bracketed
+    is_denominator = suffix.casefold().startswith("per") and measure_of(bracketed + " " + suffix)
+    return (f"{bracketed} {suffix}" if is_denominator else f"{suffix} {bracketed}").strip()
+
+
+def without_brackets(label: str) -> str:
+    return _BRACKETS.sub("", label)
 
 
 def key_of(text: str) -> str:
