@@ -19,11 +19,20 @@ class Dynamics:
     """The most that output and reserve may be in the period of a start."""
     shutdown_limit: float = math.inf
     """Likewise in the last period before a stop."""
+    startup_floor: float = 0.0
+    """The least that output may be in the period of a start, if more than the minimum."""
+    shutdown_floor: float = 0.0
+    """Likewise in the last period before a stop."""
+    ramps_at_switch: bool = True
+    """Whether the ramps bind at a start and a stop too, or only between two periods on."""
     min_up: int = 1
     min_down: int = 1
     must_run: bool = False
     initially_on: bool = False
     initial_output: float = 0.0
+    """It may lie outside the unit's range, unless `ramps_at_switch`."""
+    initial_output_known: bool = True
+    """If not, nothing limits the step into the first period, be it a ramp or a stop."""
     initial_hours: float = math.inf
     """How long it has been on, or off."""
     output_range: tuple[tuple[float, float], ...] = ()

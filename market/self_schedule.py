@@ -27,9 +27,17 @@ def best_day_profit(
 
 def _may_start_the_day_off(unit: Unit) -> bool:
     limits = unit.dynamics
-    highest = min(limits.shutdown_limit, unit.min_output + limits.ramp_down)
-    may_stop = limits.hours_held == 0 and limits.initial_output <= highest + 1e-9
+    least, most = _range_at_switch(
+        unit, limits.shutdown_floor, limits.shutdown_limit, limits.ramp_down
+    )
+    is_in_range = least - 1e-9 <= limits.initial_output <= most + 1e-9
+    may_stop = limits.hours_held == 0 and (is_in_range or not limits.initial_output_known)
     return not limits.must_run and (may_stop or not limits.initially_on)
+
+
+def _range_at_switch(unit: Unit, floor: float, limit: float, ramp: float) -> tuple[float, float]:
+    """Of output in the period of a start, or in the last before a stop."""
+    return floor, min(limit, unit.min_output + ramp) if unit.dynamics.ramps_at_switch else limit
 
 
 def _plant(unit: Unit, cost: Cost, periods: int) -> Plant:
@@ -41,6 +49,14 @@ def _plant(unit: Unit, cost: Cost, periods: int) -> Plant:
             start.share * cost.startup + start.extra if hours_off >= limits.min_down else math.inf
         )
 
+    def above_minimum(least: float, most: float) -> tuple[float, float]:
+        return float(max(least - unit.min_output, 0)), float(min(most - unit.min_output, span))
+
+    starting = _range_at_switch(unit, limits.startup_floor, limits.startup_limit, limits.ramp_up)
+    stopping = _range_at_switch(
+        unit, limits.shutdown_floor, limits.shutdown_limit, limits.ramp_down
+    )
+    opening = limits.initial_output - limits.ramp_down, limits.initial_output + limits.ramp_up
     off_before = 0 if limits.initially_on else limits.initial_hours
     first_starts = np.array([start_cost(off_before + period) for period in range(periods)])
     if not _may_start_the_day_off(unit):
@@ -59,12 +75,13 @@ def _plant(unit: Unit, cost: Cost, periods: int) -> Plant:
         first_starts.astype(np.float64),
         float(min(limits.ramp_up, span)),
         float(min(limits.ramp_down, span)),
-        float(min(limits.startup_limit - unit.min_output, span)),
+        above_minimum(*starting),
+        above_minimum(*stopping),
         float(min(limits.shutdown_limit - unit.min_output, span)),
         int(limits.min_up),
         int(limits.min_down),
         bool(limits.must_run),
         bool(limits.initially_on),
-        float(limits.initial_output - unit.min_output),
+        above_minimum(*opening if limits.initial_output_known else (0, math.inf)),
         limits.hours_held,
     )

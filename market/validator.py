@@ -56,14 +56,18 @@ def _output_faults(
     states = itertools.pairwise([initial, *zip(committed, quantity, reserve, strict=True)])
     for period, ((was_on, before, held_before), (is_on, output, held)) in enumerate(states, 1):
         rise = (output - unit.min_output * is_on) - (before - unit.min_output * was_on)
+        is_tied = period > 1 or limits.initial_output_known
+        starts, stops = is_on > was_on, is_tied and was_on > is_on
+        ramps = is_tied and (limits.ramps_at_switch or is_on == was_on)
         broken = {
             "its capacity": _exceeds(output + held, unit.capacity * is_on),
             "its minimum output": _exceeds(unit.min_output * is_on, output) or _exceeds(0, held),
-            "its ramp-up limit": _exceeds(rise + held, limits.ramp_up),
-            "its ramp-down limit": _exceeds(-rise, limits.ramp_down),
-            "its start-up limit": is_on > was_on and _exceeds(output + held, limits.startup_limit),
-            "its shut-down limit": was_on > is_on
-            and _exceeds(before + held_before, limits.shutdown_limit),
+            "its ramp-up limit": ramps and _exceeds(rise + held, limits.ramp_up),
+            "its ramp-down limit": ramps and _exceeds(-rise, limits.ramp_down),
+            "its start-up limit": starts and _exceeds(output + held, limits.startup_limit),
+            "its shut-down limit": stops and _exceeds(before + held_before, limits.shutdown_limit),
+            "its least output at a start": starts and _exceeds(limits.startup_floor, output),
+            "its least output before a stop": stops and _exceeds(limits.shutdown_floor, before),
             "its duty to run": limits.must_run and not is_on,
         }
         yield from (f"breaks {rule} in period {period}" for rule in broken if broken[rule])

@@ -3,11 +3,11 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section
+from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence
 
 _Hours = Annotated[int, Field(ge=0, le=1_000_000)]
 _NOT_CONVEX = 1e-6  # a relative fall in slope that rounding in a file cannot explain
@@ -64,13 +64,22 @@ class Supplier(Section):
     time_down_minimum: _Hours = Field(1, description="Hours that it stays off once stopped")
     must_run: bool = Field(False, description="Whether it is on in every period")
     unit_on_t0: bool = Field(False, description="Whether it is on before the first period")
-    power_output_t0: Amount | None = Field(None, description="Its MW then; required if it is on")
+    power_output_t0: Amount | None = Field(
+        None, description="Its MW then; required if it is on, except under PyPSA's `ramp_rule`"
+    )
     time_up_t0: _Hours | None = Field(None, description="Hours on by then; by default, long")
     time_down_t0: _Hours | None = Field(None, description="Hours off by then; by default, long")
     capacity_by_period: list[Amount] | None = Field(
         None, min_length=1, description="In MW. Makes it a renewable: no commitment, no reserve"
     )
     min_output_by_period: list[Amount] | None = Field(None, description="Of a renewable, in MW")
+    ramp_rule: Literal["pglib-uc", "pypsa"] = Field(
+        "pglib-uc", description="Or `pypsa`: how the ramp limits act at a start, a stop and hour 1"
+    )
+    refusals: dict[Literal["day", "period"], Sentence] = Field(
+        {},
+        description="Set by readers: why it cannot be in a `day`, or a `period` not cut from one",
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -115,7 +124,7 @@ class Supplier(Section):
                     yield f"piecewise_production is not convex: slopes {before:.9g}, {after:.9g}"
 
     def _initial_faults(self) -> Iterator[str]:
-        output = self.power_output_t0
+        output, needs_output = self.power_output_t0, self.ramp_rule == "pglib-uc"
         if not self.unit_on_t0:
             if output or self.time_up_t0:
                 yield "power_output_t0 and time_up_t0 must be 0 where unit_on_t0 is not set"
@@ -123,9 +132,9 @@ class Supplier(Section):
             limit = self.capacity if self.ramp_startup_limit is None else self.ramp_startup_limit
             if self.must_run and (hours_off < self.time_down_minimum or limit < self.min_output):
                 yield "must_run is set, but time_down_t0 or ramp_startup_limit forbids a start"
-        elif output is None:
+        elif needs_output and output is None:
             yield "power_output_t0 is missing, and unit_on_t0 is set"
-        elif not self.min_output - 1e-9 <= output <= self.capacity + 1e-9:
+        elif needs_output and not self.min_output - 1e-9 <= (output or 0) <= self.capacity + 1e-9:
             yield f"power_output_t0 {output:.12g} is outside the unit's range"
         elif self.time_down_t0:
             yield "time_down_t0 must be 0 where unit_on_t0 is set"
@@ -155,8 +164,8 @@ class Supplier(Section):
 
     @property
     def time_fields_set(self) -> list[str]:
-        fields = type(self).model_fields
-        return [name for name in TIME_FIELDS if getattr(self, name) != fields[name].default]
+        fields, names = type(self).model_fields, (*TIME_FIELDS, "ramp_rule")
+        return [name for name in names if getattr(self, name) != fields[name].default]
 
     @property
     def unit_names(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 
-from market import Cost, Unit
+from market import Cost, InputError, Unit
 from market.operation import CostShape, Dynamics, Start
 from scenarios.supplier import StartCost, Supplier
 
@@ -15,6 +15,11 @@ def true_cost(supplier: Supplier) -> Cost:
 
 def units_of(supplier: Supplier, is_day: bool) -> list[Unit]:
     """For one period, a unit is only its capacity and minimum output."""
+    # A period that is cut from a day has its own capacity, and no `capacity_by_period` left.
+    if (is_day or supplier.capacity_by_period) and (
+        cause := supplier.refusals.get("day" if is_day else "period")
+    ):
+        raise InputError(cause)
     limits = supplier.capacity, supplier.min_output, supplier.firm
     operation = (_dynamics(supplier), _shape(supplier)) if is_day else (Dynamics(), CostShape())
     return [Unit(name, *limits, *operation) for name in supplier.unit_names]
@@ -56,17 +61,25 @@ def _dynamics(supplier: Supplier) -> Dynamics:
     def or_infinite(limit: float | None) -> float:
         return math.inf if limit is None else limit
 
-    most = supplier.capacity_by_period or []
+    def floor(limit: float | None, ramp: float | None) -> float:
+        """PyPSA's row for a stop also binds at a start, from below, and the other way round."""
+        return max(0.0, limit - or_infinite(ramp)) if is_pypsa and limit else 0.0
+
+    most, is_pypsa = supplier.capacity_by_period or [], supplier.ramp_rule == "pypsa"
     return Dynamics(
         ramp_up=or_infinite(supplier.ramp_up_limit),
         ramp_down=or_infinite(supplier.ramp_down_limit),
         startup_limit=or_infinite(supplier.ramp_startup_limit),
         shutdown_limit=or_infinite(supplier.ramp_shutdown_limit),
+        startup_floor=floor(supplier.ramp_shutdown_limit, supplier.ramp_down_limit),
+        shutdown_floor=floor(supplier.ramp_startup_limit, supplier.ramp_up_limit),
+        ramps_at_switch=not is_pypsa,
         min_up=max(1, supplier.time_up_minimum),
         min_down=max(1, supplier.time_down_minimum),
         must_run=supplier.must_run,
         initially_on=supplier.unit_on_t0,
         initial_output=supplier.power_output_t0 or 0.0,
+        initial_output_known=not supplier.unit_on_t0 or supplier.power_output_t0 is not None,
         initial_hours=or_infinite(
             supplier.time_up_t0 if supplier.unit_on_t0 else supplier.time_down_t0
         ),

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from market.fleet import Unit
 
 _BEFORE_THE_DAY = 0.5  # keeps a stop just before the day apart from one in its first period
+_ROUNDING = 1e-9  # MW
 
 
 def unit_model(unit: Unit, periods: int, with_reserve: bool) -> Any:
@@ -41,9 +42,11 @@ class _Thermal:
         self.span = unit.capacity - unit.min_output
         self.ramp_up = min(self.limits.ramp_up, self.span)
         self.ramp_down = min(self.limits.ramp_down, self.span)
-        self.first = min(self.limits.startup_limit - unit.min_output, self.ramp_up)
+        binds = self.limits.ramps_at_switch
+        rise, fall = (self.ramp_up, self.ramp_down) if binds else (self.span, self.span)
+        self.first = min(self.limits.startup_limit - unit.min_output, rise)
         self.last_with_reserve = min(self.limits.shutdown_limit - unit.min_output, self.span)
-        self.last = min(self.last_with_reserve, self.ramp_down)
+        self.last = min(self.last_with_reserve, fall)
         self.before = (self.limits.initial_output - unit.min_output) * self.limits.initially_on
 
         self.model = model = pyo.ConcreteModel()
@@ -57,6 +60,7 @@ class _Thermal:
         self.above, bend = self._add_segments(self.shape.points(unit.min_output, unit.capacity))
         self._add_output_limits(with_reserve)
         self._add_ramps()
+        self._add_floors(unit.min_output)
         shares, extras = self._add_start_costs()
         model.output = [unit.min_output * model.on[t] + self.above[t] for t in self.hours]
         model.most = [unit.capacity * model.on[t] - self._withheld(t) for t in self.hours]
@@ -76,7 +80,14 @@ class _Thermal:
             if not limits.initially_on and (is_held or not (can_run or limits.must_run)):
                 model.on[t].setub(0)
             model.start[t].setub(int(self.first >= 0))
-            model.stop[t].setub(int(self.last >= (0 if t else self.before - 1e-9)))
+            model.stop[t].setub(int(self.last >= 0 if t else self._may_stop_at_once()))
+
+    def _may_stop_at_once(self) -> bool:
+        limits = self.limits
+        if limits.ramps_at_switch and self.before > self.ramp_down + _ROUNDING:
+            return False
+        least, most = limits.shutdown_floor - _ROUNDING, limits.shutdown_limit + _ROUNDING
+        return not limits.initial_output_known or least <= limits.initial_output <= most
 
     def _add_run_times(self) -> None:
         model, limits = self.model, self.limits
@@ -152,15 +163,36 @@ class _Thermal:
         return sums
 
     def _add_ramps(self) -> None:
-        model = self.model
+        model, limits = self.model, self.limits
         for t in self.hours:
+            if not t and limits.initially_on and not limits.ramps_at_switch:
+                self._add_first_ramps()
+                continue
             before, was_on = (self.above[t - 1], model.on[t - 1]) if t else (self.before, 1)
             if self.ramp_up < self.span:
                 room = self.ramp_up * model.on[t] - (self.ramp_up - self.first) * model.start[t]
                 model.rules.add(self.above[t] + model.reserve[t] - before <= room)
-            if self.ramp_down < self.span and (t or self.limits.initially_on):
+            if self.ramp_down < self.span and (t or limits.initially_on):
                 room = self.ramp_down * was_on - (self.ramp_down - self.last) * model.stop[t]
                 model.rules.add(before - self.above[t] <= room)
+
+    def _add_first_ramps(self) -> None:
+        """From an initial output that may be unknown, or outside the unit's range."""
+        model, limits = self.model, self.limits
+        if not limits.initial_output_known:
+            return
+        if (most := self.before + limits.ramp_up) < self.span:
+            model.rules.add(self.above[0] + model.reserve[0] <= most * model.on[0])
+        if (least := self.before - limits.ramp_down) > 0:
+            model.rules.add(self.above[0] >= least * model.on[0])
+
+    def _add_floors(self, min_output: float) -> None:
+        model, limits = self.model, self.limits
+        for t in self.hours:
+            if (least := limits.startup_floor - min_output) > 0:
+                model.rules.add(self.above[t] >= least * model.start[t])
+            if (least := limits.shutdown_floor - min_output) > 0 and t:
+                model.rules.add(self.above[t - 1] >= least * model.stop[t])
 
     def _add_start_costs(self) -> tuple[Any, Any]:
         """Every start is cold, less a discount if it is matched to a recent stop."""

@@ -26,13 +26,18 @@ class Plant(NamedTuple):
     """By period, for a unit that has not run since before the day; inf where it may not."""
     ramp_up: float
     ramp_down: float
-    startup_limit: float
+    starting: tuple[float, float]
+    """The least output in the period of a start, and the most with reserve."""
+    stopping: tuple[float, float]
+    """The least and the most output in the last period before a stop."""
     shutdown_limit: float
+    """The most with reserve then."""
     min_up: int
     min_down: int
     must_run: bool
     initially_on: bool
-    initial_output: float
+    opening: tuple[float, float]
+    """Like `starting`, for the first period of a plant that was on before it."""
     hours_held: int
 
 
@@ -47,11 +52,11 @@ def _value_at(function: Floats, output: float) -> float:
 
 
 @compiled
-def _plus(one: Floats, other: Floats, most: float) -> Floats:
-    """The sum of two functions where both are defined, up to the output `most`."""
+def _plus(one: Floats, other: Floats) -> Floats:
+    """The sum of two functions where both are defined."""
     if len(one) == 0:
         return one
-    output, end = max(one[0, 0], other[0, 0]), min(one[-1, 0], other[-1, 0], most)
+    output, end = max(one[0, 0], other[0, 0]), min(one[-1, 0], other[-1, 0])
     total, count = np.empty((len(one) + len(other), 2)), 0
     in_one = in_other = 0
     while output <= end + _SAME_OUTPUT:
@@ -68,6 +73,14 @@ def _plus(one: Floats, other: Floats, most: float) -> Floats:
 
 
 @compiled
+def _level(least: float, most: float, value: float) -> Floats:
+    """The function with one value from `least` to `most`."""
+    function = np.empty((2, 2))
+    function[0, 0], function[0, 1], function[1, 0], function[1, 1] = least, value, most, value
+    return function
+
+
+@compiled
 def _after_ramp(function: Floats, plant: Plant, reserve_price: float, most: float) -> Floats:
     """The best value with which each output of the next period can be reached.
 
@@ -77,7 +90,7 @@ def _after_ramp(function: Floats, plant: Plant, reserve_price: float, most: floa
     span, worth = plant.hourly_costs[-1, 0], np.empty((3, 2))
     for row, output in enumerate((0.0, min(max(most - plant.ramp_up, 0.0), span), span)):
         worth[row, 0], worth[row, 1] = output, reserve_price * min(most, output + plant.ramp_up)
-    before = _plus(function, worth, span)
+    before = _plus(function, worth)
     after, peak = np.empty((len(before) + 1, 2)), 0
     for row in range(len(before)):
         peak = row if before[row, 1] > before[peak, 1] else peak
@@ -109,15 +122,19 @@ def _highest(function: Floats) -> float:
 def _run_profits(plant: Plant, prices: Floats, reserve_prices: Floats, first: int) -> Floats:
     """The best profit of a run from period `first`, by its last period. -1 is the initial run."""
     profits, span = np.full(len(prices), -np.inf), plant.hourly_costs[-1, 0]
-    function = np.zeros((1, 2))
-    function[0, 0] = plant.initial_output if first < 0 else 0.0
+    function, may_stop = np.empty((0, 2)), _level(plant.stopping[0], plant.stopping[1], 0.0)
     for period in range(max(first, 0), len(prices)):
-        gain = _period_profit(plant, prices[period], reserve_prices[period])
-        most = min(span, plant.startup_limit) if period == first else span
-        last = min(most, plant.shutdown_limit)
-        stopping = _after_ramp(function, plant, reserve_prices[period], last)
-        function = _plus(_after_ramp(function, plant, reserve_prices[period], most), gain, most)
-        ending = _plus(stopping, gain, min(last, plant.ramp_down))
+        reserve_price = reserve_prices[period]
+        if period == max(first, 0):
+            least, most = plant.opening if first < 0 else plant.starting
+            last = min(most, plant.shutdown_limit)
+            stopping = _level(least, last, reserve_price * last)
+            staying = _level(least, most, reserve_price * most)
+        else:
+            stopping = _after_ramp(function, plant, reserve_price, plant.shutdown_limit)
+            staying = _after_ramp(function, plant, reserve_price, span)
+        gain = _period_profit(plant, prices[period], reserve_price)
+        function, ending = _plus(staying, gain), _plus(_plus(stopping, gain), may_stop)
         profits[period] = _highest(function if period == len(prices) - 1 else ending)
     return profits
 

@@ -4,6 +4,7 @@ With whole choices this is the commitment problem, and with fractional ones its 
 """
 
 import itertools
+import math
 
 import pyscipopt
 from pyscipopt import quicksum
@@ -19,10 +20,20 @@ def least_cost(scenario, convexified=False):
 
 
 def best_profit(unit, prices, reserve_prices):
+    """Minus infinity if the unit cannot keep to its own limits."""
     model = _model()
     output, held, cost = _plans(model, unit, len(prices), whole=False)
     pairs = zip([*prices, *reserve_prices], output + held, strict=True)
-    return -_minimum(model, cost - quicksum(float(price) * amount for price, amount in pairs))
+    loss = _minimum(model, cost - quicksum(float(price) * amount for price, amount in pairs))
+    return -math.inf if loss is None else -loss
+
+
+def allows(unit, sequence, output, reserve):
+    model = _model()
+    q, r, _ = _operation(model, unit, sequence, model.addVar(lb=1, ub=1))
+    for variable, value in zip(q + r, [*output, *reserve], strict=True):
+        model.addCons(variable == value)
+    return _start_costs(unit, sequence) is not None and _minimum(model, r[0]) is not None
 
 
 def _model():
@@ -74,22 +85,38 @@ def _start_costs(unit, sequence):
 def _operation(model, unit, sequence, weight):
     """Every limit is scaled by the weight of the sequence."""
     output, held, cost = [], [], 0
-    was_on, before, held_before = unit.unit_on_t0, unit.power_output_t0 * weight, 0
+    was_on, held_before = unit.unit_on_t0, 0
+    before = None if unit.power_output_t0 is None else unit.power_output_t0 * weight
     for is_on in sequence:
         shares = [model.addVar() for _ in unit.piecewise_production]
         model.addCons(quicksum(shares) == int(is_on) * weight)
         points = list(zip(shares, unit.piecewise_production, strict=True))
         q, r = quicksum(share * point.mw for share, point in points), model.addVar()
         cost += quicksum(share * point.cost for share, point in points)
-        rise = q - before - unit.min_output * (is_on - was_on) * weight
         model.addCons(q + r <= unit.capacity * is_on * weight)
-        model.addCons(rise + r <= unit.ramp_up_limit * weight)
-        model.addCons(-rise <= unit.ramp_down_limit * weight)
+        if before is not None:
+            up, down = _steps(unit, was_on, is_on)
+            model.addCons(q + r - before <= up * weight)
+            model.addCons(before - q <= down * weight)
         if is_on and not was_on:
             model.addCons(q + r <= unit.ramp_startup_limit * weight)
-        if was_on and not is_on:
+        if was_on and not is_on and before is not None:
             model.addCons(before + held_before <= unit.ramp_shutdown_limit * weight)
         output.append(q)
         held.append(r)
         was_on, before, held_before = is_on, q, r
     return output, held, cost
+
+
+def _steps(unit, was_on, is_on):
+    """How far output may rise and fall from one period to the next."""
+    change = is_on - was_on
+    if unit.ramp_rule == "pypsa":
+        return (
+            unit.ramp_up_limit * was_on + unit.ramp_startup_limit * change,
+            unit.ramp_down_limit * is_on - unit.ramp_shutdown_limit * change,
+        )
+    return (
+        unit.ramp_up_limit + unit.min_output * change,
+        unit.ramp_down_limit - unit.min_output * change,
+    )
