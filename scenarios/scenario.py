@@ -17,6 +17,7 @@ from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
 from scenarios.readers.linked_files import with_files_read
 from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence, StrategyChoice
+from scenarios.stuck_units import stuck_units
 from scenarios.supplier import Supplier
 from scenarios.units import true_cost, units_of
 
@@ -147,6 +148,8 @@ class Scenario(Section):
             notes.append("No unit has a ramp_up_limit.")
         if self.day and not any(each.unit_on_t0 for each in suppliers):
             notes.append("All units begin the day off, since none has unit_on_t0.")
+        if self.day:
+            notes += stuck_units(self.fleet, len(self.day))
         if not self.day and any(
             each.time_fields_set or each.piecewise_production or each.capacity_by_period
             for each in suppliers
@@ -155,7 +158,7 @@ class Scenario(Section):
                 "This is a market of one period: ramps, run times, must-run, initial states and "
                 "reserves are dropped, and each cost curve is a line from end to end."
             )
-        return notes
+        return list(dict.fromkeys(notes))  # an experiment's case holds them all already
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed, validated like a file."""
