@@ -1,30 +1,27 @@
 """PyPSA's `generators.csv`. It leaves out each column that is at its default for every unit."""
 
+import json
 from collections.abc import Iterator
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from scenarios.readers.fleet_terms import TERMS
 from scenarios.readers.named_columns import NamedColumns
+from scenarios.readers.pypsa_export import Part, Series, parts_beside
+from scenarios.readers.pypsa_generator import DEFAULTS, FLAGS, MAY_VARY, Generator, Market, Obstacle
 from scenarios.tables.grids import Line
 from scenarios.tables.matching import Vocabulary
 from scenarios.tables.table import Table, listed, text_of
-from scenarios.tables.values import rounded
 
-_DEFAULTS = {"p_min_pu": 0, "p_max_pu": 1, "marginal_cost": 0, "start_up_cost": 0}
-_NOT_MODELLED = {"marginal_cost_quadratic": 0, "shut_down_cost": 0, "sign": 1}
-_RAMPS = {
-    "ramp_limit_up": "ramp_up_limit",
-    "ramp_limit_down": "ramp_down_limit",
-    "ramp_limit_start_up": "ramp_startup_limit",
-    "ramp_limit_shut_down": "ramp_shutdown_limit",
-}
-_TIMES = ("min_up_time", "min_down_time", "up_time_before", "down_time_before")
-_NUMERIC = ("p_nom", "stand_by_cost", *_DEFAULTS, *_NOT_MODELLED, *_RAMPS, *_TIMES)
-_FLAGS = ("committable", "active", "p_nom_extendable")
+_NOTED_DEFAULTS = ("p_min_pu", "p_max_pu", "marginal_cost", "start_up_cost")
+_NO_LIMIT = {"e_sum_min": "-inf", "e_sum_max": "inf"}
+_COST_CURVES = [f"generators-marginal_cost{end}" for end in ("-pw", "_pw", "_piecewise")]
+_WEIGHTS = ("objective", "generators", "weightings")
+_NETWORK = ("lines", "links", "transformers", "processes", "storage_units", "stores")
 _READING = (
-    "read as PyPSA's generators: p_nom × p_max_pu as capacity, p_nom × p_min_pu as min_output, "
-    "start_up_cost as startup_cost, stand_by_cost as no_load_cost, marginal_cost, and any ramp "
-    "limits and run times, but no time series"
+    "read as PyPSA 1.4 reads generators, but all at one bus: p_nom × p_max_pu as capacity, "
+    "p_nom × p_min_pu as min_output, start_up_cost as startup_cost, stand_by_cost as "
+    "no_load_cost, marginal_cost, and any p_set, p_init, ramp limits and run times"
 )
 
 
@@ -32,80 +29,162 @@ def recognises(table: Table) -> bool:
     """Not if a column gives a limit or a cost under a name that PyPSA would not."""
     labels = {column.label.casefold() for column in table.columns}
     vocabulary = Vocabulary(TERMS, table.settings)
-    foreign = {vocabulary.field_of(label) for label in labels.difference(_NUMERIC)}
+    foreign = {vocabulary.field_of(label) for label in labels.difference(DEFAULTS, FLAGS)}
     is_marked = "p_nom" in labels and labels & {"bus", "committable"}
     return bool(is_marked) and not foreign - {None, "name"}
 
 
 def entries(table: Table) -> Iterator[tuple[Line, dict[str, Any]]]:
-    table.names = name = table.find("name") or table.columns[0]
-    columns = NamedColumns(table, _NUMERIC, [name.label, *_FLAGS])
-    remarks: dict[str, list[str]] = {}
-    for record in table.records:
-        title = text_of(record.cells[name.place])
-        if not columns.flag(record, "active", True):
-            remarks.setdefault("left out as not active", []).append(repr(title))
-            continue
-        _refuse_what_is_not_modelled(table, columns, record)
-        entry, remark = _entry(columns, record)
-        if remark:
-            remarks.setdefault(remark, []).append(repr(title))
-        yield record, {"name": title, **entry}
-    table.notes.append(_READING)
-    if absent := [f"{key} = {value}" for key, value in _DEFAULTS.items() if key not in columns]:
-        table.notes.append(f"assumed PyPSA's default {', '.join(absent)}")
-    table.notes += [f"{remark}: {listed(names, 5)}" for remark, names in remarks.items()]
-    columns.note_ignored()
+    return _Reader(table).entries()
 
 
-def _refuse_what_is_not_modelled(table: Table, columns: NamedColumns, record: Line) -> None:
-    unmet = [
-        key for key, usual in _NOT_MODELLED.items() if columns.number(record, key, usual) != usual
-    ]
-    unmet += ["p_nom_extendable"] * columns.flag(record, "p_nom_extendable", False)
-    for label in unmet:
-        table.ambiguous(
-            f"{columns.where(record, label)} sets what this market does not model",
-            f"to go on without it, set ignore = [{label!r}]",
-        )
-    if "committable" not in columns and columns.number(record, "start_up_cost"):
-        table.ambiguous(
-            "no generator is committable, so PyPSA would charge no start_up_cost",
-            "add a column committable, or set columns.startup_cost = 'start_up_cost'",
-        )
+class _Hindrance(NamedTuple):
+    """An obstacle, with the column or the file that `ignore` would have to list."""
+
+    obstacle: Obstacle
+    label: str
 
 
-def _entry(columns: NamedColumns, record: Line) -> tuple[dict[str, Any], str]:
-    """A supplier's fields, and any remark on them."""
-    nominal = columns.number(record, "p_nom")
-    given = {key: columns.number(record, key, default) for key, default in _DEFAULTS.items()}
-    minimum = rounded(nominal * given["p_min_pu"])
-    entry: dict[str, Any] = {
-        "capacity": rounded(nominal * given["p_max_pu"]),
-        "min_output": minimum,
-        "marginal_cost": float(given["marginal_cost"]),
-        "startup_cost": 0.0,
-    }
-    entry |= {
-        field: rounded(nominal * columns.number(record, label))
-        for label, field in _RAMPS.items()
-        if columns.is_given(record, label)
-    }
-    if not columns.flag(record, "committable", False):
-        if minimum:
-            remark = "not committable, so always on over a day, but free to stop in one period"
-            return entry | {"must_run": True}, remark
-        return entry, "not committable, so without start_up_cost" * bool(given["start_up_cost"])
-    entry |= {
-        "startup_cost": float(given["start_up_cost"]),
-        "no_load_cost": float(columns.number(record, "stand_by_cost")),
-        "time_up_minimum": columns.number(record, "min_up_time") or 1,
-        "time_down_minimum": columns.number(record, "min_down_time") or 1,
-    }
-    if hours_on := columns.number(record, "up_time_before", 1):
-        entry |= {"unit_on_t0": True, "power_output_t0": minimum, "time_up_t0": hours_on}
-        return (
-            entry,
-            "by up_time_before, on at minimum output before a day, but not before one period",
-        )
-    return entry | {"time_down_t0": columns.number(record, "down_time_before") or None}, ""
+class _Reader:
+    def __init__(self, table: Table) -> None:
+        self.table, self.ignored = table, table.settings.ignore
+        table.names = name = table.find("name") or table.columns[0]
+        self.titles = [text_of(record.cells[name.place]) for record in table.records]
+        parts = parts_beside(table)
+        self.parts = {key: part for key, part in parts.items() if part.label not in self.ignored}
+        self.passed_over = [part.label for part in parts.values() if part.label in self.ignored]
+        headings = [label for label in self.ignored if label not in self.passed_over]
+        table.settings = table.settings.model_copy(update={"ignore": headings})
+        self.columns = NamedColumns(table, DEFAULTS, [name.label, *FLAGS])
+        self.hindered: dict[_Hindrance, list[str]] = {}
+        """With the generators concerned, or none for all."""
+        self.series = self._read_series()
+
+    def entries(self) -> Iterator[tuple[Line, dict[str, Any]]]:
+        self._check_export()
+        read, remarks = [], dict[str, list[str]]()
+        for record, title in zip(self.table.records, self.titles, strict=True):
+            if not self.columns.flag(record, "active", True):
+                remarks.setdefault("left out as not active", []).append(repr(title))
+                continue
+            generator = self._generator(record, title)
+            for obstacle in generator.obstacles():
+                self._hinder(obstacle, title)
+            for remark in generator.remarks():
+                remarks.setdefault(remark, []).append(repr(title))
+            if fault := next(generator.faults(), None):
+                self.table.faults.append(f"{self.table.where(record)}: {fault}")
+            else:
+                read.append((record, {"name": title} | generator.fields()))
+        self._note(remarks)
+        if any(each.obstacle.market == "any" for each in self.hindered):
+            self.table.ambiguous(*self._refusal("any", "day"))
+        refusals = self._refusals()
+        for record, entry in read:
+            yield record, entry | {"refusals": refusals.get(entry["name"], {})}
+
+    def _read_series(self) -> dict[str, dict[str, Series]]:
+        """By attribute and generator. A series takes the place of the table's own value."""
+        found = {}
+        for name in MAY_VARY:
+            if not (part := self.parts.get(f"generators-{name}")):
+                continue
+            if not (part.sheet or part.label.startswith(f"{self.table.path.stem}-")):
+                cause = "may belong to this table (if it does, name the table generators.csv)"
+                self._hinder_all("any", part, cause)
+                continue
+            found[name] = series = part.series(self.table.settings, {*self.titles}, only=False)
+            if DEFAULTS[name] is not None and any(None in each for each in series.values()):
+                self.table.faults.append(f"{part.label} has a blank cell")
+        if len({len(each) for series in found.values() for each in series.values()}) > 1:
+            self.table.faults.append(f"the series of {', '.join(found)} differ in length")
+        self.table.raise_faults()
+        return found
+
+    def _check_export(self) -> None:
+        """For what bears on all generators at once."""
+        for part in filter(None, map(self.parts.get, _COST_CURVES)):
+            self._hinder_all("any", part, "gives cost curves, which are not read")
+        if limits := self.parts.get("global_constraints"):
+            self._hinder_all("day", limits, "is not modelled")
+        if snapshots := self.parts.get("snapshots"):
+            series = snapshots.series(self.table.settings, {*_WEIGHTS, "period"}, only=True)
+            if series.pop("period", None):
+                self._hinder_all("day", snapshots, "has investment periods")
+            if any(set(weights) != {1} for weights in series.values()):
+                self._hinder_all("day", snapshots, "has weightings other than 1, an hour")
+
+    def _generator(self, record: Line, title: str) -> Generator:
+        numbers = {}
+        for name in DEFAULTS:
+            series = self.series.get(name, {}).get(title) or [self._number(record, name)]
+            numbers[name] = series if len(set(series)) > 1 else series[:1]
+        flags = {name: self.columns.flag(record, name, usual) for name, usual in FLAGS.items()}
+        generator = Generator(numbers, flags)
+        if "committable" not in self.columns and generator["start_up_cost"]:
+            cause = "is charged only where a column committable says True"
+            self._hinder(Obstacle("any", "start_up_cost", cause), title)
+        return generator
+
+    def _number(self, record: Line, name: str) -> Decimal | None:
+        columns, default = self.columns, DEFAULTS[name]
+        if default is None and (
+            not columns.is_given(record, name)
+            or columns.text(record, name).casefold() == _NO_LIMIT.get(name)
+        ):
+            return None
+        return columns.number(record, name, default or 0)
+
+    def _hinder(self, obstacle: Obstacle, title: str) -> None:
+        name = obstacle.attribute
+        is_series = title in self.series.get(name, {})
+        label = self.parts[f"generators-{name}"].label if is_series else name
+        self.hindered.setdefault(_Hindrance(obstacle, label), []).append(title)
+
+    def _hinder_all(self, market: Market, part: Part, cause: str) -> None:
+        self.hindered[_Hindrance(Obstacle(market, "", cause), part.label)] = []
+
+    def _refusal(self, *markets: Market) -> tuple[str, str]:
+        """The causes, and one setting that clears them all, since a key cannot be given twice."""
+        found = {h: names for h, names in self.hindered.items() if h.obstacle.market in markets}
+        causes = [
+            f"{label}{f' (of {listed([*map(repr, names)], 5)})' if names else ''} {obstacle.cause}"
+            for (obstacle, label), names in found.items()
+        ]
+        labels = dict.fromkeys([*self.ignored, *(each.label for each in found)])
+        setting = f"ignore = {json.dumps(list(labels), ensure_ascii=False)}"
+        return "; ".join(causes), f"to go on as if that were not given, set {setting}"
+
+    def _refusals(self) -> dict[str, dict[str, str]]:
+        """By generator. Only the scenario knows whether it is a day, so suppliers carry these."""
+        needs: dict[Market, str] = {
+            "day": "cannot make a day",
+            "period": "needs the demand of a day, from which --period can pick an hour",
+        }
+        texts = {
+            market: "{} {}, as {}: {} under [fleet]".format(
+                self.table.path.name, need, *self._refusal(market)
+            )
+            for market, need in needs.items()
+        }
+        refusals: dict[str, dict[str, str]] = {}
+        for (obstacle, _), titles in self.hindered.items():
+            for title in (titles or self.titles) if obstacle.market in texts else []:
+                refusals.setdefault(title, {})[obstacle.market] = texts[obstacle.market]
+        return refusals
+
+    def _note(self, remarks: dict[str, list[str]]) -> None:
+        notes = self.table.notes
+        notes.append(_READING)
+        if used := [self.parts[f"generators-{name}"].label for name in self.series]:
+            notes.append(f"read {', '.join(used)}")
+        absent = [name for name in _NOTED_DEFAULTS if name not in self.columns]
+        if defaults := [f"{name} = {DEFAULTS[name]}" for name in absent]:
+            notes.append(
+                f"assumed PyPSA's default {', '.join(defaults)}{' elsewhere' * bool(used)}"
+            )
+        notes += [f"{remark}: {listed(names, 5)}" for remark, names in remarks.items()]
+        network = [self.parts[name].label for name in _NETWORK if name in self.parts]
+        if unread := self.passed_over + network:
+            notes.append(f"did not read {', '.join(unread)}")
+        self.columns.note_ignored()
