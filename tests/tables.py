@@ -7,7 +7,6 @@ import pytest
 
 from market import InputError
 from scenarios import load_scenario
-from scenarios.readers.fleet import refuse_for_a_day
 
 _TEXT = r"""(?:'[^']*'|"(?:[^"\\]|\\.)*")"""
 _SETTING = rf"\w+(?:\.(?:\w+|{_TEXT}))? = (?:{_TEXT}|\[(?:{_TEXT}|[^]'\"])*\]|\{{.*?\}}|\w+)"
@@ -24,12 +23,10 @@ class Case:
         lines = ["format_version = 1", "[fleet]", "file = 'units.csv'", *settings]
         self.scenario.write_text("\n".join(lines), encoding="utf-8")
         market = load_scenario(self.scenario)
-        if self.for_a_day:
-            refuse_for_a_day(market.notes)
-        return market
+        return market.with_demand({"day": [1]}) if self.for_a_day else market
 
     def refusal(self, *settings):
-        with pytest.raises((InputError, ValueError)) as refusal:
+        with pytest.raises(InputError) as refusal:
             self.load(*settings)
         return str(refusal.value)
 

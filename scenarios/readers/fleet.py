@@ -1,21 +1,11 @@
 """Picks the reader for a file that holds a fleet."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from market import InputError
 from scenarios.tables.grids import SUFFIXES
 from scenarios.tables.settings import TableSettings
-
-OPEN_FOR_A_DAY = "Before this fleet can serve for a day, settle what is open in "
-
-
-def refuse_for_a_day(notes: Iterable[str]) -> None:
-    """A table is read before its market is known to be a day, so its questions wait in a note."""
-    for note in notes:
-        if note.startswith(OPEN_FOR_A_DAY):
-            raise ValueError(note)
 
 
 def read_fleet(path: Path, settings: TableSettings | None = None) -> dict[str, Any]:

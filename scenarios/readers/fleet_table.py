@@ -12,7 +12,6 @@ from scenarios.faults import describe
 from scenarios.readers import pypsa, rts_gmlc
 from scenarios.readers.assume import Assume
 from scenarios.readers.dispaset import DispaSet
-from scenarios.readers.fleet import OPEN_FOR_A_DAY
 from scenarios.readers.fleet_names import name_by_row
 from scenarios.readers.fleet_questions import Questions
 from scenarios.readers.fleet_terms import RAMP_BOTH_WAYS, TERMS
@@ -57,7 +56,10 @@ def read_fleet_table(path: Path, settings: TableSettings) -> dict[str, Any]:
     table.raise_faults()
     notes = [table.summary()]
     if questions := table.questions_for_a_day():
-        notes.append(f"{OPEN_FOR_A_DAY}{path.name}: {questions}")
+        # A table is read before its market is known to be a day.
+        notes.append(f"For a day, first settle what is open in {path.name}: {questions}")
+        refusals = {"day": notes[-1]} | suppliers[0].refusals
+        suppliers[0] = suppliers[0].model_copy(update={"refusals": refusals})
     return {"suppliers": suppliers, "notes": notes}
 
 

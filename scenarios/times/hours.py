@@ -10,7 +10,7 @@ from scenarios.tables.grids import Line
 from scenarios.tables.settings import DemandSettings
 from scenarios.tables.table import Column, Table, text_of
 from scenarios.times.clocks import BACK, FORWARD, changes_at, changes_on
-from scenarios.times.questions import ignoring, refuse, setting, titles
+from scenarios.times.questions import refuse, setting, titles
 from scenarios.times.stamps import DAY, HOUR, MINUTE
 from scenarios.times.timeline import Row, Timeline
 
@@ -95,8 +95,8 @@ class HourReader:
             refuse(
                 table,
                 f"{titles(table, own + rivals)} may put different hours on {wanted}",
-                f"to go by {titles(table, rivals)}, {ignoring(table, own)}",
-                f"to go by {self._title}, {ignoring(table, rivals)}",
+                f"to go by {titles(table, rivals)}, {table.ignore(own)}",
+                f"to go by {self._title}, {table.ignore(rivals)}",
             )
         are_ends = self._are_ends()
         days = [row.day - (are_ends and not row.seconds) for row in timeline.rows]
@@ -179,7 +179,7 @@ class HourReader:
         # Numbers with no date may skip an hour as the clocks change, and we cannot tell.
         may_be_hours = not self._is_day or (timeline.step and not timeline.is_dated)
         if may_be_hours and self.step >= HOUR and gap and not self._settings.zones:
-            yield f"to take each row as the next hour, {ignoring(table, self._columns)}"
+            yield f"to take each row as the next hour, {table.ignore(self._columns)}"
 
     def _quote(self, row: Row) -> str:
         cells = (text_of(row.record.cells[each.place]) for each in self._timeline.columns)

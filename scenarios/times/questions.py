@@ -1,9 +1,9 @@
 """Refusals that name a setting, written so that it can be pasted into a scenario."""
 
-import json
 from collections.abc import Iterable
 from typing import NoReturn
 
+from scenarios.tables import advice
 from scenarios.tables.table import Column, Table
 
 
@@ -15,11 +15,8 @@ def refuse(table: Table, cause: str, *remedies: str) -> NoReturn:
 
 
 def setting(key: str, value: object) -> str:
-    return f"set {key} = {json.dumps(value, ensure_ascii=False)}"
-
-
-def ignoring(table: Table, columns: Iterable[Column]) -> str:
-    return setting("ignore", [*table.settings.ignore, *(each.label for each in columns)])
+    under, _, name = key.rpartition(".")
+    return f"set {advice.setting(name, value, under)}"
 
 
 def titles(table: Table, columns: Iterable[Column]) -> str:

@@ -19,7 +19,7 @@ from scenarios.times.columns import (
     spelt_out,
     texts_of,
 )
-from scenarios.times.questions import ignoring, refuse, setting
+from scenarios.times.questions import refuse, setting
 from scenarios.times.stamps import (
     DAY,
     HOUR,
@@ -245,7 +245,7 @@ class TimelineReader:
                 f"{self._table.title_of(column)} has fractions, and may not be in hours",
                 "head it 'hour' if it is",
                 "write its times as 00:15",
-                f"if each row is an hour, {ignoring(self._table, [column])}",
+                f"if each row is an hour, {self._table.ignore([column])}",
             )
         return _from_first_step([round(number * 60) * MINUTE for number in numbers])
 

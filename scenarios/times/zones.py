@@ -10,7 +10,7 @@ from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import DemandSettings
 from scenarios.tables.table import Column, Table, listed
 from scenarios.times.columns import ZONE, texts_of
-from scenarios.times.questions import ignoring, refuse, setting
+from scenarios.times.questions import refuse, setting
 from scenarios.times.timeline import Row, Timeline
 
 _ROUNDING = 0.005
@@ -39,7 +39,7 @@ def _refuse_untimed_zones(table: Table, timeline: Timeline, columns: Sequence[Co
                 table,
                 f"{table.title_of(column)} names several zones, and no time is repeated for them",
                 "give each row its hour",
-                f"if the rows are hours that follow each other, {ignoring(table, [column])}",
+                f"if the rows are hours that follow each other, {table.ignore([column])}",
             )
 
 
@@ -115,5 +115,5 @@ def _ask(
         cause += f", and {total!r} seems to be the total of the others"
         refuse(table, cause, f"to take it alone, {picked}", f"if it is no total, {summed}")
     are_days = not timeline.is_dated and timeline.rows[0].instant != timeline.rows[1].instant
-    as_days = f"if they are days that follow each other, {ignoring(table, [column])}"
+    as_days = f"if they are days that follow each other, {table.ignore([column])}"
     refuse(table, cause, f"to add them up, {summed}", f"to pick one, {picked}", as_days * are_days)

@@ -76,7 +76,13 @@ def make_plan(design: Design, folder: Path) -> Plan:
 
 def without_wording(fields: Mapping[str, Any]) -> dict[str, Any]:
     """The fields that can change a result."""
-    return {key: value for key, value in fields.items() if key not in _WORDING}
+    kept = {key: value for key, value in fields.items() if key not in _WORDING}
+    if "suppliers" in kept:
+        kept["suppliers"] = [
+            {key: value for key, value in each.items() if key != "refusals"}
+            for each in kept["suppliers"]
+        ]
+    return kept
 
 
 def _digest(value: object) -> str:

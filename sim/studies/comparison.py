@@ -36,7 +36,7 @@ def at_one_demand(scenario: ScenarioSource, demand: object) -> Scenario:
         raise InputError(
             f"the demand of {market.name} varies by round, and this is a single auction. Give one "
             "number as the demand, or use sweep or simulate. For the hours of a day-ahead market, "
-            'write demand = { day = "load.csv" } in a scenario.'
+            'write demand = { day = "load.csv" } in a scenario, or pick a day with --date.'
         )
     return market
 

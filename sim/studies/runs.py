@@ -39,7 +39,7 @@ def clear(
 
 def sweep(
     scenario: ScenarioSource,
-    demand: Iterable[float] | File,
+    demand: Iterable[float] | File | Mapping[str, Any],
     *,
     schemes: SchemeChoice = None,
     strategy: Strategies = None,
@@ -51,7 +51,11 @@ def sweep(
     Text is read as on the command line: "0.5:161:0.5", "10,47.5", or a table's file.
     """
     given = parse_demands(demand) if isinstance(demand, str) else demand
-    points = given if isinstance(given, PathLike) else list(islice(given, MOST_SWEEP_POINTS + 1))
+    points = (
+        given
+        if isinstance(given, PathLike | Mapping)
+        else list(islice(given, MOST_SWEEP_POINTS + 1))
+    )
     market = load_scenario(scenario).with_demand({"profile": points})
     count = len(market.demand.profile or ()) if market.demand else 0
     if count > MOST_SWEEP_POINTS:
