@@ -7,7 +7,7 @@ import mesa
 
 from agents.strategies.strategy import Bidder, Feedback, Notice, Strategy
 from market import Bid, InputError
-from market.checks import Check, check_statement
+from market.audit.checks import Check, check_statement
 from market.settlement import Statement
 
 

@@ -14,7 +14,8 @@ from benchmarks.clearing import assert_same, cleared
 from benchmarks.measure import limit_row, markdown, seconds, timed, timed_each
 from market import SolverOptions
 from market.bids import truthful_bids
-from market.kernels.commitment import relaxed_cost
+from market.clearing.compiled.backend import problem_of
+from market.clearing.compiled.commitment import relaxed_cost
 from scenarios import Scenario
 
 _TIME_LIMIT = 10
@@ -61,7 +62,7 @@ def commitments(market: Scenario) -> Size:
     times, auctions = timed_each(work, cases * 3)
     for auction in auctions:
         assert_same([auction.schedule.energy.sum()], [auction.demand.total], 1e-12)
-        assert_same([auction.least_cost], [relaxed_cost(auction.problem)], 1e-4)
+        assert_same([auction.least_cost], [relaxed_cost(problem_of(auction))], 1e-4)
     return Size(times, peak_memory(partial(work, cases[4])))
 
 

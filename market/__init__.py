@@ -1,30 +1,6 @@
 """The economics: bids in, settlement out."""
 
-from market.auction import Auction
-from market.bids import Bid, BidCaps, Cost
-from market.clearing.options import SolverOptions
-from market.demand import Demand
-from market.errors import InfeasibleDemandError, InputError, UnsolvedError
-from market.fleet import Fleet, Unit
-from market.pricing import choose_schemes
-from market.pricing.scheme import Scheme
-from market.schedule import Schedule
-from market.settlement import Settlement
+import lazy_loader
 
-__all__ = [
-    "Auction",
-    "Bid",
-    "BidCaps",
-    "Cost",
-    "Demand",
-    "Fleet",
-    "InfeasibleDemandError",
-    "InputError",
-    "Schedule",
-    "Scheme",
-    "Settlement",
-    "SolverOptions",
-    "Unit",
-    "UnsolvedError",
-    "choose_schemes",
-]
+# The names in __init__.pyi load on first use, so that `--help` need not wait for them.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,25 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from market.arrays import Floats, read_only
 from market.bids import Bid
-from market.clearing.one_period import can_do_without, clear_one_period
-from market.clearing.options import Budget, SolverOptions
-from market.demand import Demand
+from market.clearing.backend import Backend, MarginalPrices
+from market.clearing.compiled.backend import Compiled
 from market.errors import InfeasibleDemandError, InputError, UnsolvedError
-from market.fleet import Fleet
-from market.kernels.problem import Problem
-from market.marginal_prices import MarginalPrices, one_period_marginal_prices
 from market.schedule import Schedule
 from market.settlement import Settlement
-
-if TYPE_CHECKING:
-    from market.day.model import DayModel
+from market.solvers.options import Budget, SolverOptions
+from market.support.arrays import Floats, read_only
+from market.system.demand import Demand
+from market.system.fleet import Fleet
 
 
 class Auction:
@@ -44,32 +39,16 @@ class Auction:
         self.fleet, self.bids, self.demand = fleet, tuple(bids), demand
         self.options = options or SolverOptions()
         self.listing = fleet.positions if listing is None else tuple(listing)
-        self.is_day = is_day(fleet, demand)
-        """False for the paper's market, one period of plain units, which has fast engines."""
+        self.backend = _backend_for(fleet, demand)
+
+    @property
+    def is_day(self) -> bool:
+        """For users' schemes: whether `price_day` prices it."""
+        return self.backend.pick(compiled=False, general=True)
 
     def start_budget(self) -> Budget:
         """The gap and time for one piece of work on this auction."""
-        if self.is_day:
-            return self.options.start_day(len(self.fleet) * self.demand.periods)
-        return self.options.start()
-
-    def day_model(self) -> "DayModel":
-        from market.day.model import DayModel  # Pyomo and SciPy are slow to import
-
-        bids = self.marginal_bids, self.startup_bids
-        return DayModel(self.fleet, self.demand, *bids, self.listing)
-
-    @cached_property
-    def problem(self) -> Problem:
-        """The auction as the one-period engines take it."""
-        return Problem(
-            self.fleet.capacity.copy(),
-            self.fleet.min_output.copy(),
-            self.marginal_bids.copy(),
-            self.startup_bids.copy(),
-            float(self.demand.load[0]),
-            np.array(self.listing, dtype=np.int64),
-        )
+        return self.backend.start_budget(self)
 
     @property
     def schedule(self) -> Schedule:
@@ -81,11 +60,7 @@ class Auction:
     @cached_property
     def _cleared(self) -> Schedule | InfeasibleDemandError | UnsolvedError:
         try:
-            if self.is_day:
-                from market.day.clearing import clear_day
-
-                return clear_day(self.day_model(), self.start_budget())
-            return clear_one_period(self.problem, self.start_budget())
+            return self.backend.clear(self)
         except (InfeasibleDemandError, UnsolvedError) as failure:
             return failure
 
@@ -101,11 +76,11 @@ class Auction:
 
     @cached_property
     def marginal_prices(self) -> MarginalPrices:
-        if self.is_day:
-            from market.day.prices import marginal_prices
+        return self.backend.marginal_prices(self)
 
-            return marginal_prices(self.day_model(), self.schedule)
-        return one_period_marginal_prices(self.fleet, self.marginal_bids, self.schedule.energy)
+    def relaxed_prices(self) -> tuple[Floats, Floats | None]:
+        """Of energy and of reserve: the lowest duals if units could start in part."""
+        return self.backend.relaxed_prices(self)
 
     def bid_costs(self, schedule: Schedule | None = None) -> Floats:
         """What each unit's part in a schedule costs as bid; by default, the least-cost one."""
@@ -143,9 +118,7 @@ class Auction:
 
     def _or_marginal(self, reserve_prices: Floats | None) -> Floats | None:
         """Reserve is paid its marginal price unless a scheme sets another."""
-        if reserve_prices is None and self.is_day:
-            return self.marginal_prices.reserve
-        return reserve_prices
+        return self.marginal_prices.reserve if reserve_prices is None else reserve_prices
 
     def with_bids(self, changes: Mapping[int, Bid]) -> "Auction":
         """The auction in which the units at these positions bid otherwise."""
@@ -153,8 +126,9 @@ class Auction:
         for unit, bid in changes.items():
             bids[unit] = bid
         variant = Auction(self.fleet, bids, self.demand, self.options, self.listing)
-        # A day takes seconds to clear, and each scheme is going to ask for the same variants.
-        return self._variants.setdefault(variant.bids, variant) if self.is_day else variant
+        if self.backend.clears_quickly:
+            return variant
+        return self._variants.setdefault(variant.bids, variant)  # each scheme will ask for it
 
     @cached_property
     def _variants(self) -> dict[tuple[Bid, ...], "Auction"]:
@@ -162,15 +136,15 @@ class Auction:
 
     def can_do_without(self, units: Sequence[int]) -> bool:
         """False if the demand provably cannot be met without the units at these positions."""
-        if self.is_day:
-            from market.day import infeasibility
-
-            return infeasibility.can_do_without(self.day_model(), units, self.start_budget())
-        return can_do_without(self.problem, units, self.start_budget())
+        return self.backend.can_do_without(self, units)
 
 
-def is_day(fleet: Fleet, demand: Demand) -> bool:
-    return demand.periods > 1 or any(demand.reserves) or not fleet.is_plain
+def _backend_for(fleet: Fleet, demand: Demand) -> Backend:
+    if demand.periods == 1 and fleet.is_plain and not any(demand.reserves):
+        return Compiled()
+    from market.clearing.general.backend import General  # Pyomo and SciPy are slow to import
+
+    return General()
 
 
 def _spread(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats
 from market.errors import InputError
+from market.support.arrays import Floats
 
 
 class Cost(NamedTuple):

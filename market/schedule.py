@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.arrays import Flags, Floats
+from market.support.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +26,9 @@ class Schedule:
     gap: float = 0.0
     """The relative distance from its cost to the best proven bound."""
     tie_rule_applied: bool | None = True
-    """False where an equally cheap schedule may have precedence. A day has no tie rule."""
+    """False where an equally cheap schedule may have precedence. None if there is no tie rule."""
+    precision: float = 0.0
+    """The error that a solver may have left in it and its prices, as a share of the money."""
 
     @classmethod
     def of_one_period(

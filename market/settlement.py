@@ -2,26 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats
 from market.schedule import Schedule
+from market.support.arrays import Floats
 
 
 class Statement(NamedTuple):
     """One supplier's settlement. Sequences run over the periods. No demand has no price, NaN."""
 
     prices: Sequence[float]
+    reserve_prices: Sequence[float]
+    precision: float
     committed: Sequence[bool]
     quantity: Sequence[float]
     side_payment: float
     marginal_adjustment: Sequence[float]
     startup_adjustment: float
-    reserve: Sequence[float] = ()
-    reserve_prices: Sequence[float] = ()
-    """Empty unless the auction was for a day."""
+    reserve: Sequence[float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +36,7 @@ class Settlement:
     prices: Floats
     side_payments: Floats
     reserve_prices: Floats | None = None
-    """By period, for a day."""
+    """By period, where reserve is traded."""
     proven: bool = True
     """False if the scheme stopped before it had proven its prices."""
     marginal_adjustments: Floats | None = None
@@ -53,25 +54,18 @@ class Settlement:
         return self.schedule.revenues(self.prices, self.reserve_prices) + self.side_payments
 
     def statements(self) -> list[Statement]:
-        quantity, prices = self.schedule.quantity, tuple(self.prices.tolist())
+        schedule, quantity = self.schedule, self.schedule.quantity.tolist()
+        is_served = map(any, zip(*quantity, strict=True))
+        prices = [p if s else np.nan for p, s in zip(self.prices.tolist(), is_served, strict=True)]
+        zeros = [0.0] * len(prices)
         marginal, startup = self.marginal_adjustments, self.startup_adjustments
-        statements = [
-            Statement(prices, *fields)
-            for fields in zip(
-                self.schedule.committed.tolist(),
-                quantity.tolist(),
-                self.side_payments.tolist(),
-                (np.zeros(quantity.shape) if marginal is None else marginal).tolist(),
-                [0.0] * len(quantity) if startup is None else startup.tolist(),
-                strict=True,
-            )
-        ]
-        if self.reserve_prices is None:
-            return statements
-        prices = tuple(np.where(quantity.any(axis=0), self.prices, np.nan).tolist())
-        return [
-            statement._replace(
-                prices=prices, reserve=reserve, reserve_prices=self.reserve_prices.tolist()
-            )
-            for statement, reserve in zip(statements, self.schedule.reserve.tolist(), strict=True)
-        ]
+        reserve_prices = zeros if self.reserve_prices is None else self.reserve_prices.tolist()
+        columns = zip(
+            schedule.committed.tolist(),
+            quantity,
+            self.side_payments.tolist(),
+            repeat(zeros) if marginal is None else marginal.tolist(),
+            repeat(0.0) if startup is None else startup.tolist(),
+            schedule.reserve.tolist(),
+        )
+        return [Statement(prices, reserve_prices, schedule.precision, *own) for own in columns]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from market import InputError
-from market.names import unknown_name
+from market.support.names import unknown_name
 from scenarios.faults import validated
 from scenarios.horizon import first_periods, one_period
 from scenarios.readers.fleet import read_fleet

@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from market import Bid, BidCaps, Cost, Demand, Fleet, InputError
-from market.demand import DEFAULT_VALUE_OF_LOST_LOAD
-from market.names import unknown_name
+from market.support.names import unknown_name
+from market.system.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
 from scenarios.readers.linked_files import with_files_read
@@ -141,6 +141,9 @@ class Scenario(Section):
             )
         return self.replace(demand={"day": self.day, "reserves": reserves})
 
+    def outline(self) -> str:
+        return f"{len(self.fleet):,} units. Demand: {self.demand}. Bids: {self.caps}."
+
     def all_notes(self) -> list[str]:
         """`notes`, and what a day assumes or a market of one period leaves out."""
         notes, suppliers = [*self.notes], self.suppliers
@@ -175,8 +178,7 @@ class Scenario(Section):
 
     @cached_property
     def fleet(self) -> Fleet:
-        is_day = self.day is not None
-        return Fleet(unit for supplier in self.suppliers for unit in units_of(supplier, is_day))
+        return Fleet(unit for each in self.suppliers for unit in units_of(each, bool(self.day)))
 
     @cached_property
     def costs(self) -> tuple[Cost, ...]:

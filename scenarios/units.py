@@ -3,7 +3,7 @@
 import math
 
 from market import Cost, InputError, Unit
-from market.operation import CostShape, Dynamics, Start
+from market.system.operation import CostShape, Dynamics, Start
 from scenarios.supplier import StartCost, Supplier
 
 
@@ -13,15 +13,15 @@ def true_cost(supplier: Supplier) -> Cost:
     return Cost(marginal, max(0.0, no_load) + _starts(supplier)[0].cost)
 
 
-def units_of(supplier: Supplier, is_day: bool) -> list[Unit]:
+def units_of(supplier: Supplier, over_time: bool) -> list[Unit]:
     """For one period, a unit is only its capacity and minimum output."""
     # A period that is cut from a day has its own capacity, and no `capacity_by_period` left.
-    if (is_day or supplier.capacity_by_period) and (
-        cause := supplier.refusals.get("day" if is_day else "period")
+    if (over_time or supplier.capacity_by_period) and (
+        cause := supplier.refusals.get("day" if over_time else "period")
     ):
         raise InputError(cause)
     limits = supplier.capacity, supplier.min_output, supplier.firm
-    operation = (_dynamics(supplier), _shape(supplier)) if is_day else (Dynamics(), CostShape())
+    operation = (_dynamics(supplier), _shape(supplier)) if over_time else (Dynamics(), CostShape())
     return [Unit(name, *limits, *operation) for name in supplier.unit_names]
 
 

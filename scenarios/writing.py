@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from string import Template
 
 import tomli_w
 
@@ -22,18 +23,17 @@ def write_template(path: Path, fleet: Path | None, force: bool) -> None:
     """A commented scenario to start from, with two suppliers or with the table `fleet`."""
     if path.suffix.lower() != ".toml":
         raise InputError(f"the name of a scenario must end in .toml, and {path} does not")
-    head = _template("scenario")
     if fleet is None:
-        body = _template("suppliers")
+        text = _template("scenario", demand="demand = 120") + _template("suppliers")
     elif fleet.is_file():
-        head = head.replace("\ndemand =", "\n# demand =")  # which suits only the two suppliers
         relative = Path(os.path.relpath(fleet, path.parent)).as_posix()
-        body = tomli_w.dumps({"fleet": {"file": relative}}) + _template("fleet")
+        table = tomli_w.dumps({"fleet": {"file": relative}})
+        text = _template("scenario", demand="# demand = 120") + table + _template("fleet")
     else:
         raise InputError(f"there is no file {fleet}")
     try:
         with path.open("w" if force else "x", encoding="utf-8") as file:
-            file.write(head + body)
+            file.write(text)
     except FileExistsError:
         raise InputError(
             f"{path} exists. Choose another name, or overwrite with --force."
@@ -42,5 +42,5 @@ def write_template(path: Path, fleet: Path | None, force: bool) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _template(name: str) -> str:
-    return (_TEMPLATES / f"{name}.toml").read_text(encoding="utf-8")
+def _template(name: str, **blanks: str) -> str:
+    return Template((_TEMPLATES / f"{name}.toml").read_text("utf-8")).safe_substitute(blanks)

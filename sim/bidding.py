@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from agents import Strategy, make_strategy
 from market import InputError
-from market.names import unknown_name
+from market.support.names import unknown_name
 from scenarios import Scenario
 from scenarios.schema import StrategyChoice
 

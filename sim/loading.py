@@ -4,8 +4,9 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from sim.results import LazyTables, Results, read_table
-from sim.storage import is_experiment, read_manifest
+from sim.records.record import LazyTables, read_table
+from sim.records.storage import is_experiment, read_manifest
+from sim.results import Results
 
 
 def load(folder: str | PathLike[str]) -> Results:

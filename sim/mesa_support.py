@@ -41,7 +41,7 @@ class RecordedRounds(mesa.DataCollector):  # type: ignore[misc]
         self.agent_reporters = dict.fromkeys(_AGENT_COLUMNS)
         self._model, self._round_read, self._views = model, 0, dict[str, Any]()
         for name in _VIEWS & vars(self).keys():
-            self._views[name] = vars(self).pop(name)
+            self._views[name] = self.__dict__.pop(name)
 
     def collect(self, model: mesa.Model) -> None:
         """There is nothing to do."""

@@ -9,29 +9,19 @@ from typing import Any
 import numpy as np
 
 from agents import Bidder, Feedback, ISOAgent, Notice, SupplierAgent
-from market import (
-    Auction,
-    Bid,
-    Demand,
-    InfeasibleDemandError,
-    InputError,
-    Scheme,
-    Settlement,
-    SolverOptions,
-    UnsolvedError,
-    choose_schemes,
-)
+from market import Auction, Bid, Demand, Scheme, Settlement, SolverOptions, choose_schemes
+from market.audit.checks import Check
 from market.bids import truthful_bids
-from market.checks import Check
 from market.clearing_house import ClearingHouse
+from market.errors import InfeasibleDemandError, InputError, UnsolvedError
 from market.gaming.what_if import Rules, WhatIf
 from scenarios import load_scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies, assign_strategies
 from sim.mesa_support import Model, RecordedRounds
+from sim.records.rounds import Cleared, Round, average_price
+from sim.records.tables import tabulate
 from sim.results import Results
-from sim.rounds import Cleared, Round, average_price
-from sim.tables import tabulate
 
 
 class MarketModel(Model):
@@ -116,6 +106,7 @@ class MarketModel(Model):
     def _settings(self) -> dict[str, Any]:
         return {
             "scenario": self.market.model_dump(mode="json"),
+            "market": self.market.outline(),
             "notes": self.market.all_notes(),
             "schemes": {self.iso.scheme.name: self.iso.scheme.summary()},
             "strategies": {each.unit.name: each.strategy.label for each in self.suppliers},

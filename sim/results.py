@@ -1,71 +1,16 @@
 """What every study returns."""
 
-import functools
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from market import InputError
-from market.names import unknown_name
+from sim.records.record import Record
 
 
-@dataclass(frozen=True, repr=False)
-class Results:
+class Results(Record):
     """Tidy tables by name, the main one first. Read one as `results["name"]` or `results.name`."""
-
-    command: str
-    tables: Mapping[str, pd.DataFrame]
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    """All that was asked for, in a form that JSON can hold."""
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self.tables:
-            raise unknown_name("table", name, self.tables)
-        return self.tables[name]
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in vars(self).get("tables", ()):
-            raise AttributeError(f"these results have no table {name!r}")
-        return self.tables[name]
-
-    def __repr__(self) -> str:
-        return f"<Results of {self.command}: {', '.join(self.tables)}>"
 
     def save(self, folder: str | PathLike[str], force: bool = False) -> Path:
         """Write every table, the figures and the report. Returns the report's path."""
         from sim.report.folder import save  # seaborn is slow to import
 
         return save(self, Path(folder), force)
-
-
-class LazyTables(Mapping[str, pd.DataFrame]):
-    """Tables that are read when first asked for, since some may not fit in memory."""
-
-    def __init__(self, readers: Mapping[str, Callable[[], pd.DataFrame]]) -> None:
-        self._readers = {name: functools.cache(read) for name, read in readers.items()}
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        return self._readers[name]()
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._readers
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._readers)
-
-    def __len__(self) -> int:
-        return len(self._readers)
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return dict, (dict(self),)
-
-
-def read_table(path: Path) -> pd.DataFrame:
-    try:
-        return pd.read_parquet(path.absolute())  # or pyarrow takes `a:b` for an address
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {error}") from None

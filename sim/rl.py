@@ -10,8 +10,8 @@ from pettingzoo import ParallelEnv
 
 from agents import Feedback, Notice, Strategy
 from market import Bid, InputError, Scheme
-from market.arrays import Floats
-from market.names import unknown_name
+from market.support.arrays import Floats
+from market.support.names import unknown_name
 from scenarios import load_scenario
 from scenarios.loading import ScenarioSource
 from sim.model import MarketModel

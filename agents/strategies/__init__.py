@@ -10,7 +10,7 @@ from agents.strategies.learners import Exp3, QLearning, RothErev
 from agents.strategies.rules import Fixed, Markup, SelfCommit, SelfSchedule, Truthful
 from agents.strategies.strategy import Strategy
 from market import InputError
-from market.names import find_class, unknown_name
+from market.support.names import find_class, unknown_name
 
 _BUILT_IN: tuple[type[Strategy], ...] = (
     Truthful,

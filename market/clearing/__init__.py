@@ -1,1 +1,1 @@
-"""Finding the least-cost schedule for a set of bids. Nothing here is public."""
+"""Two back ends behind one interface: bids in, a schedule and its marginal prices out."""

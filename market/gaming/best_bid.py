@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats
 from market.bids import Bid
 from market.gaming.what_if import WhatIf, profit_noise
 from market.gaming.zoom import Effort, zoom
+from market.support.arrays import Floats
 
 _THOROUGH, _MODERATE, _SPARING = Effort(128, 1000, 40), Effort(32, 200, 8), Effort(16, 120, 4)
 _LARGEST_FLEET_FOR_THOROUGH = 100
@@ -80,17 +80,19 @@ def _confirmed(what_if: WhatIf, ranked: Floats, noise: float) -> tuple[Bid, floa
     """The first bid that earns as much in a real auction as the search expected."""
     submitted = []
     for marginal, startup, expected in ranked.tolist():
-        submitted.append((what_if.profit(Bid(marginal, startup)), Bid(marginal, startup)))
+        auction = what_if.submit(bid := Bid(marginal, startup))
+        output = float(auction.schedule.energy[what_if.movers].max())
+        submitted.append((what_if.profit_in(auction), bid, output))
         if submitted[-1][0] >= expected - noise:
             break
-    profit, bid = max(submitted)
-    return _shortened(what_if, *_one_sided(what_if, bid, profit, noise), noise)
+    return _shortened(what_if, *_one_sided(what_if, *max(submitted), noise), noise)
 
 
-def _one_sided(what_if: WhatIf, bid: Bid, profit: float, noise: float) -> tuple[Bid, float]:
+def _one_sided(
+    what_if: WhatIf, profit: float, bid: Bid, output: float, noise: float
+) -> tuple[Bid, float]:
     """A bid that asks the same for its output by changing only b or only f, if one is as good."""
     standing = what_if.auction.bids[what_if.movers[0]]
-    output = float(what_if.submit(bid).schedule.energy[what_if.movers].max())
     if output > 0:
         extra = (bid.marginal - standing.marginal) * output + bid.startup - standing.startup
         for plain in (

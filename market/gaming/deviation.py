@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats
 from market.auction import Auction
 from market.bids import Bid, Cost
 from market.gaming.best_bid import best_bid
 from market.gaming.coarse import coarse_best_bid
 from market.gaming.grid import BidGrid
 from market.gaming.what_if import Rules, WhatIf, profit_noise
+from market.support.arrays import Floats
 
 _MOST_PASSES = 4
 _MARKUPS = BidGrid(10, 4, curvature=2)
@@ -42,10 +42,11 @@ class Deviations:
         if auction.demand.total == 0:
             return Deviation(auction.bids, 0.0, 0)
         groups, unchanged = list(self._groups(owned)), 0
+        is_quick = auction.backend.clears_quickly
         for movers in groups * _MOST_PASSES:
             what_if = WhatIf(auction, self.rules, movers, owned)
             leads = self._leads_for(owned)
-            best = coarse_best_bid(what_if) if auction.is_day else best_bid(what_if, leads)
+            best = best_bid(what_if, leads) if is_quick else coarse_best_bid(what_if)
             tried, self._leads[owned[0]] = tried + what_if.bids_tried, best.leads
             if best.profit > profit + 2 * profit_noise(auction):
                 auction, profit, unchanged = what_if.submit(best.bid), best.profit, 0

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats
 from market.gaming.game import Game, Profile
+from market.support.arrays import Floats
 
 LARGEST_ENUMERATED = 40_000
 MOST_SWEEPS = 50

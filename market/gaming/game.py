@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from market.arrays import Floats
 from market.auction import Auction
 from market.bids import Bid, Cost
 from market.gaming.grid import BidGrid
 from market.gaming.what_if import Rules, profit_noise
+from market.support.arrays import Floats
 
 Profile = tuple[int, ...]
 """An action for each player. Action 0 is to bid truthfully."""

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from market.arrays import Flags, Floats
 from market.auction import Auction
 from market.bids import Bid, BidCaps
-from market.kernels.problem import SAME_COST
+from market.clearing.compiled.problem import SAME_COST
+from market.support.arrays import Flags, Floats
 
 _MOST_REGIMES = 200
 

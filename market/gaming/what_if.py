@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.activity import report_activity
-from market.arrays import Floats
 from market.auction import Auction
 from market.bids import Bid, BidCaps, Cost
 from market.gaming.regimes import Regimes
 from market.pricing.scheme import Scheme
 from market.schedule import Schedule
 from market.settlement import Settlement
+from market.support.activity import report_activity
+from market.support.arrays import Floats
 
 _MOST_CELLS = 50_000  # of one array by bid and unit, which then stays in the processor's cache
 _SAME_PROFIT = 1e-10  # relative to the money at stake
@@ -66,16 +66,23 @@ class WhatIf:
     def is_quick(self) -> bool:
         """Whether many bids at once cost far less than one at a time."""
         auction = self.auction
-        return self.rules.scheme.broadcasts and auction.demand.total > 0 and not auction.is_day
+        return (
+            self.rules.scheme.broadcasts
+            and auction.demand.total > 0
+            and auction.backend.clears_quickly
+        )
 
     def submit(self, bid: Bid) -> Auction:
         return self.auction.with_bids(dict.fromkeys(self.movers, bid))
 
     def profit(self, bid: Bid) -> float:
         """By clearing and pricing the market again."""
+        return self.profit_in(self.submit(bid))
+
+    def profit_in(self, auction: Auction) -> float:
         self.bids_tried += 1
         report_activity("trying bids")
-        return float(self.rules.profits(self.submit(bid))[self.owned].sum())
+        return float(self.rules.profits(auction)[self.owned].sum())
 
     def profits(self, bids: Floats) -> Floats:
         """The profit for each row (b, f) within the caps."""
@@ -102,7 +109,7 @@ class _Stacked(Auction):
 
     def __init__(self, base: Auction, movers: list[int], bids: Floats, quantity: Floats) -> None:
         self.fleet, self.demand, self.options = base.fleet, base.demand, base.options
-        self.is_day = False
+        self.backend = base.backend
         self.marginal_bids = np.tile(base.marginal_bids, (len(bids), 1))
         self.startup_bids = np.tile(base.startup_bids, (len(bids), 1))
         self.marginal_bids[:, movers], self.startup_bids[:, movers] = bids[:, :1], bids[:, 1:]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Floats, Indices
 from market.bids import BidCaps
+from market.support.arrays import Floats, Indices
 
 _LATTICE = 2**30  # steps across the whole range
 _NARROWING = 0.7  # of the number of cells that are followed, from one level to the next

@@ -1,10 +1,13 @@
-"""The pricing schemes, one to a file. Equation numbers are from Andrianesis and Liberopoulos."""
+"""The pricing schemes, a file or a folder each. Equations are Andrianesis and Liberopoulos's.
+
+A folder's `general.py` is the scheme's form for any market. It is imported when first needed,
+since SciPy and Pyomo are slow to load.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
 
 from market.errors import InputError
-from market.names import find_class
 from market.pricing.ac import AverageCost
 from market.pricing.chp import ConvexHull
 from market.pricing.elmp import ExtendedMarginal
@@ -18,25 +21,19 @@ from market.pricing.pd import PrimalDual
 from market.pricing.scheme import Scheme
 from market.pricing.slr import SemiLagrangian
 from market.pricing.vcg import VickreyClarkeGroves
+from market.support.names import find_class
 
-_PAPER: tuple[type[Scheme], ...] = (
-    GeneralizedUplift,
-    SemiLagrangian,
-    PrimalDual,
-    MinimumZeroSumUplift,
-    AverageCost,
-)
-_OTHERS: tuple[type[Scheme], ...] = (
+_PAPER = GeneralizedUplift, SemiLagrangian, PrimalDual, MinimumZeroSumUplift, AverageCost
+_WITH_UPLIFT = IntegerProgramming, MakeWhole, ExtendedMarginal, ConvexHull
+_BUILT_IN: tuple[type[Scheme], ...] = (
+    *_PAPER,
     Marginal,
-    IntegerProgramming,
-    MakeWhole,
-    ExtendedMarginal,
-    ConvexHull,
+    *_WITH_UPLIFT,
     PayAsBid,
     VickreyClarkeGroves,
 )
 
-SCHEMES = {scheme.name: scheme for scheme in (*_PAPER, *_OTHERS)}
+SCHEMES = {scheme.name: scheme for scheme in _BUILT_IN}
 _OTHER_NAMES = dict.fromkeys(("lmp", "smp", "pay-as-clear"), "marginal")
 
 SchemeChoice = str | Scheme | Iterable[str | Scheme] | None

@@ -3,9 +3,9 @@
 import numpy as np
 
 from market.auction import Auction
-from market.fleet import Unit
+from market.audit.validator import unit_faults
 from market.settlement import Settlement
-from market.validator import unit_faults
+from market.system.fleet import Unit
 
 _MOST_NAMED = 5
 _ROUNDING = 1e-9  # relative to the money at stake

@@ -1,9 +1,7 @@
-import numpy as np
-
-from market.arrays import Floats
 from market.auction import Auction
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
+from market.support.arrays import Floats
 
 
 class PayAsBid(Scheme):
@@ -23,5 +21,6 @@ class PayAsBid(Scheme):
 def settle_payments(auction: Auction, payments: Floats) -> Settlement:
     """Express payments by unit as their average per MWh, with zero-sum side payments."""
     average = payments.sum(axis=-1, keepdims=True) / auction.demand.total
-    free_reserve = np.zeros(auction.demand.periods) if auction.is_day else None
+    reserve_prices = auction.marginal_prices.reserve
+    free_reserve = None if reserve_prices is None else 0 * reserve_prices
     return auction.settle(average, payments - average * auction.schedule.energy, free_reserve)

@@ -8,10 +8,10 @@ from enum import Flag, auto
 from typing import ClassVar
 
 from market.auction import Auction
+from market.audit.validator import validate
 from market.errors import InputError
 from market.pricing.losses import explain_losses
 from market.settlement import Settlement
-from market.validator import validate
 
 
 class Promise(Flag):
@@ -38,7 +38,7 @@ class Scheme(ABC):
         if "name" not in vars(cls):
             cls.name = cls.__name__
         if "price" in vars(cls):  # then the parent's other ways to the price no longer give it
-            for member in {"broadcasts", "price_day"} - vars(cls).keys():
+            for member in {"broadcasts", "price_general", "price_day"} - vars(cls).keys():
                 setattr(cls, member, vars(Scheme)[member])
 
     @classmethod
@@ -49,23 +49,27 @@ class Scheme(ABC):
     def price(self, auction: Auction) -> Settlement:
         """Set prices and side payments for an auction whose demand is positive."""
 
-    def price_day(self, auction: Auction) -> Settlement:
-        """The same for a market of several periods, where that takes other code."""
+    def price_general(self, auction: Auction) -> Settlement:
+        """The same for any market but the paper's, where that takes other code."""
         return self.price(auction)
+
+    def price_day(self, auction: Auction) -> Settlement:
+        """What a user's scheme may write for a day."""
+        return self.price_general(auction)
 
     def settle(self, auction: Auction) -> Settlement:
         """Clear and price an auction. Zero demand has no price."""
         if auction.demand.total == 0:
             return auction.settle(math.nan)
-        settlement = self.price_day(auction) if auction.is_day else self.price(auction)
+        settlement = auction.backend.pick(compiled=self.price, general=self.price_day)(auction)
         if not isinstance(settlement, Settlement):
             raise InputError(f"scheme {self.name!r} returned {settlement!r}, not a Settlement")
         if not math.isfinite(sum(settlement.prices.tolist() + settlement.side_payments.tolist())):
             raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
         if settlement.schedule is not auction.schedule:
             validate(auction.fleet, auction.demand, settlement.schedule)
-        # In the paper's market every unit is free to stay off, so only a note can come with a loss.
-        if Promise.NO_LOSS in self.promises and (auction.is_day or settlement.note):
+        # The paper's exact schedules leave no loss without a note, and every round saves the check.
+        if Promise.NO_LOSS in self.promises and (settlement.note or settlement.schedule.precision):
             notes = settlement.note, explain_losses(self.name, auction, settlement)
             return replace(settlement, note=" ".join(filter(None, notes)))
         return settlement

@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from market import InputError
 from scenarios.faults import describe, refusal
-from scenarios.readers.text import read_text
 from scenarios.schema import Amount
 from scenarios.supplier import TIME_FIELDS, Supplier
+from scenarios.text import read_text
 
 _THERMAL = {
     "power_output_minimum": "min_output",

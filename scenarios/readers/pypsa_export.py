@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from market import InputError
-from scenarios.tables.grids import Grid, read_grids
+from scenarios.tables.files import read_grids
+from scenarios.tables.grids import Grid
 from scenarios.tables.settings import TableSettings
 from scenarios.tables.table import Column, Table, listed, text_of
 from scenarios.tables.values import Values

@@ -9,10 +9,10 @@ from typing import Any
 from market import InputError
 from scenarios.faults import Locate, validated
 from scenarios.readers.linked_files import named_files, with_files_read
-from scenarios.readers.text import read_text
 from scenarios.readers.toml_places import locator
 from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
+from scenarios.text import read_text
 
 
 def read_toml(path: Path, may_name_files: bool = True, day: date | None = None) -> Scenario:

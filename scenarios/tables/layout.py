@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from market import InputError
-from scenarios.tables.grids import MOST_CELLS, Cell, Grid, Line, read_grids
+from scenarios.tables.files import read_grids
+from scenarios.tables.grids import MOST_CELLS, Cell, Grid, Line
 from scenarios.tables.headings import key_of
 from scenarios.tables.measures import measure_of
 from scenarios.tables.numbers import parse_number

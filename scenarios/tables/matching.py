@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
-from market.names import unknown_name
+from market.support.names import unknown_name
 from scenarios.tables.advice import set_columns
 from scenarios.tables.formula import Formula, parse_formula
 from scenarios.tables.grids import UNCALCULATED

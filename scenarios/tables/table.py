@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from market.names import unknown_name
+from market.support.names import unknown_name
 from scenarios.faults import refusal
 from scenarios.tables.advice import setting
 from scenarios.tables.grids import Cell, Line

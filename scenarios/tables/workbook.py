@@ -13,11 +13,11 @@ import openpyxl
 from openpyxl.worksheet.cell_range import CellRange
 
 from market import InputError
-from market.names import unknown_name
-from scenarios.readers.text import LARGEST_FILE
+from market.support.names import unknown_name
 from scenarios.tables.grids import MOST_CELLS, UNCALCULATED, Cell, Grid, Line, tidy
 from scenarios.tables.number_formats import as_shown
 from scenarios.tables.settings import TableSettings
+from scenarios.text import LARGEST_FILE
 
 LARGEST_UNPACKED = 4 * LARGEST_FILE
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
-from market.names import unknown_name
+from market.support.names import unknown_name
 from scenarios.tables.grids import Line
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import DemandSettings

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from market import InputError, UnsolvedError
 from sim.cli.commands import app
 
 BAD_INPUT, UNSOLVED, INTERRUPTED = 2, 3, 130
@@ -34,11 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if ending.code == INTERRUPTED:
             _stop_at_once()
         raise
-    except Exception as error:
-        from market import InputError, UnsolvedError
-
-        if not isinstance(error, InputError | UnsolvedError):
-            raise
+    except (InputError, UnsolvedError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else UNSOLVED)
 

@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
+from market import SolverOptions
 from sim.cli import options as opt
 from sim.cli.groups import with_groups
-from sim.cli.options import Format, Output, Solving, Source
+from sim.cli.options import Format, Output, Rules, Source
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -33,18 +34,12 @@ def clear(
     *,
     source: Source,
     demand: opt.Demand = None,
-    scheme: opt.Schemes = None,
-    strategy: opt.Strategy = None,
-    solving: Solving,
+    rules: Rules,
+    solver: SolverOptions,
     output: Output,
 ) -> None:
     """Clear one auction and price it under each scheme."""
-    from sim.cli.output import run_study
-    from sim.studies.runs import clear
-    from sim.tables import TABLES
-
-    settings = _rules(scheme, strategy, solving)
-    run_study(output, "Clearing", TABLES, clear, source.load(demand), **settings)
+    _run("clear", output, source.load(demand), solver=solver, **vars(rules))
 
 
 @app.command()
@@ -52,25 +47,16 @@ def clear(
 def sweep(
     *,
     source: Source,
-    demand: Annotated[
-        str,
-        typer.Option(help="A range such as 0.5:161:0.5, ends included; a list; or a table's file."),
-    ],
-    scheme: opt.Schemes = None,
-    strategy: opt.Strategy = None,
-    solving: Solving,
+    demand: Annotated[str, typer.Option(help="As 0.5:161:0.5, ends included; a list; or a table.")],
+    rules: Rules,
+    solver: SolverOptions,
     output: Output,
 ) -> None:
     """Clear one auction at each of many demands."""
-    from sim.cli.output import run_study
-    from sim.studies.runs import sweep
-    from sim.tables import TABLES
-
-    settings = _rules(scheme, strategy, solving)
     table = opt.table_settings(demand)
     market = source.load(table, "profile")
     points = market.demand.profile if table and market.demand else demand
-    run_study(output, "Sweeping", TABLES, sweep, market, points, **settings)
+    _run("sweep", output, market, points, solver=solver, **vars(rules))
 
 
 @app.command()
@@ -81,18 +67,13 @@ def simulate(
     demand: opt.Demand = None,
     rounds: Annotated[int, typer.Option(help="How many auctions to hold.")] = 100,
     seed: opt.Seed = 0,
-    scheme: opt.Schemes = None,
-    strategy: opt.Strategy = None,
-    solving: Solving,
+    rules: Rules,
+    solver: SolverOptions,
     output: Output,
 ) -> None:
     """Run the market round after round under each scheme."""
-    from sim.cli.output import run_study
-    from sim.studies.runs import simulate
-    from sim.tables import TABLES
-
-    settings = _rules(scheme, strategy, solving) | {"rounds": rounds, "seed": seed}
-    run_study(output, "Simulating", TABLES, simulate, source.load(demand), **settings)
+    market = source.load(demand)
+    _run("simulate", output, market, rounds=rounds, seed=seed, solver=solver, **vars(rules))
 
 
 @app.command()
@@ -105,17 +86,13 @@ def deviate(
         str | None, typer.Option(help="A supplier or firm. By default, all.", metavar="NAME")
     ] = None,
     caps: opt.Caps,
-    scheme: opt.Schemes = None,
-    strategy: opt.Strategy = None,
-    solving: Solving,
+    rules: Rules,
+    solver: SolverOptions,
     output: Output,
 ) -> None:
     """Find each supplier's most profitable bid while the others keep theirs."""
-    from sim.cli.output import run_study
-    from sim.studies.deviations import TABLES, deviate
-
-    settings = _rules(scheme, strategy, solving) | {"supplier": supplier}
-    run_study(output, "Searching", TABLES, deviate, caps.on(source.load(demand)), **settings)
+    market = caps.on(source.load(demand))
+    _run("deviate", output, market, supplier=supplier, solver=solver, **vars(rules))
 
 
 @app.command()
@@ -131,43 +108,23 @@ def equilibrium(
     starts: Annotated[int, typer.Option(help="Of best responses, in a large game.")] = 4,
     seed: opt.Seed = 0,
     scheme: opt.Schemes = None,
-    solving: Solving,
+    solver: SolverOptions,
     output: Output,
 ) -> None:
     """Find the equilibria of one auction on a grid of bids."""
-    from sim.cli.output import run_study
-    from sim.studies.equilibria import TABLES, equilibrium
-
-    run_study(
-        output,
-        "Solving",
-        TABLES,
-        equilibrium,
-        caps.on(source.load(demand)),
-        marginal_steps=marginal_steps,
-        startup_steps=startup_steps,
-        below_cost=below_cost,
-        starts=starts,
-        seed=seed,
-        schemes=scheme,
-        solver=solving.options(),
-    )
-
-
-def _rules(scheme: str | None, strategy: str | None, solving: Solving) -> dict[str, object]:
-    return {"schemes": scheme, "strategy": strategy, "solver": solving.options()}
+    grid = {"marginal_steps": marginal_steps, "startup_steps": startup_steps, "starts": starts}
+    settings = {"below_cost": below_cost, "seed": seed, "schemes": scheme, "solver": solver}
+    _run("equilibrium", output, caps.on(source.load(demand)), **grid, **settings)
 
 
 @app.command()
 @with_groups
-def paper(solving: Solving, output: Output) -> None:
+def paper(solver: SolverOptions, output: Output) -> None:
     """Redraw the paper's four figures and test its five remarks."""
-    from sim.cli.output import run_study
     from sim.report.destination import unused_folder
-    from sim.studies.paper import TABLES, paper
 
     output = replace(output, out=output.out or unused_folder(Path("results/paper")))
-    run_study(output, "Sweeping", TABLES, paper, solver=solving.options())
+    _run("paper", output, solver=solver)
 
 
 @app.command()
@@ -245,3 +202,9 @@ def list_choices(output_format: opt.OutputFormat = Format.TABLE) -> None:
     from sim.cli.catalogue import print_catalogue
 
     print_catalogue(output_format)
+
+
+def _run(study: str, output: Output, /, *arguments: object, **settings: object) -> None:
+    from sim.cli.output import run_study
+
+    run_study(study, output, *arguments, **settings)

@@ -1,6 +1,7 @@
 """The commands whose subject is a result folder."""
 
 from pathlib import Path
+from typing import Any
 
 from market import InputError, UnsolvedError
 from sim.cli.options import Format
@@ -20,13 +21,8 @@ def run_experiment(
     from sim.experiments.study import experiment
 
     with progress_bar("Running") as progress:
-        results = experiment(
-            file,
-            out,
-            workers="auto" if workers is None else workers,
-            scheduler=scheduler,
-            progress=progress,
-        )
+        count: Any = "auto" if workers is None else workers
+        results = experiment(file, out, workers=count, scheduler=scheduler, progress=progress)
     print_results(results, output_format, table)
     announce(out)
     if failed := (results.runs["status"] == "failed").sum():

@@ -3,8 +3,10 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from typer import Option
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -14,7 +16,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     for name, parameter in inspect.signature(command).parameters.items():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
+            flat += _parameters(groups[name])
         else:
             flat.append(parameter)
 
@@ -28,3 +30,12 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     regrouped.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return regrouped
+
+
+def _parameters(group: type) -> Iterator[inspect.Parameter]:
+    """A field that knows nothing of Typer has its help as metadata, and checks its own choices."""
+    for field in dataclasses.fields(group):
+        parameter, kind = inspect.signature(group).parameters[field.name], field.type
+        choices = "|".join(get_args(kind)) if get_origin(kind) is Literal else None
+        option = Annotated[str if choices else kind, Option(metavar=choices, **field.metadata)]  # type: ignore[valid-type]
+        yield parameter.replace(annotation=option) if field.metadata else parameter

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
 if TYPE_CHECKING:
-    from market import SolverOptions
-    from market.clearing.options import Engine
     from scenarios import Scenario
 
 _HOURS_IN_A_DAY = 24
@@ -64,11 +62,7 @@ Schemes = Annotated[
 ]
 Strategy = Annotated[
     str | None,
-    Option(
-        "--strategy",
-        help="How every supplier bids, such as 'markup,marginal_factor=1.2'.",
-        metavar="NAME",
-    ),
+    Option(help="How every supplier bids, such as 'markup,marginal_factor=1.2'.", metavar="NAME"),
 ]
 Seed = Annotated[int, Option("--seed", help="The same seed gives the same tables.")]
 Out = Annotated[
@@ -118,6 +112,12 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Rules:
+    schemes: Schemes = None
+    strategy: Strategy = None
+
+
+@dataclass(frozen=True)
 class Caps:
     max_marginal_bid: Annotated[
         float | None, Option(help="In $/MWh. By default, the scenario's.", metavar="B")
@@ -128,20 +128,6 @@ class Caps:
 
     def on(self, scenario: "Scenario") -> "Scenario":
         return scenario.replace(**{key: cap for key, cap in vars(self).items() if cap is not None})
-
-
-@dataclass(frozen=True)
-class Solving:
-    engine: Annotated[str, Option(help="What clears.", metavar="auto|search|milp")] = "auto"
-    gap: Annotated[float | None, Option(help="The relative gap at which HiGHS may stop.")] = None
-    time_limit: Annotated[
-        float | None, Option(help="Seconds for a commitment, and for each pricing.")
-    ] = None
-
-    def options(self) -> "SolverOptions":
-        from market import SolverOptions
-
-        return SolverOptions(cast("Engine", self.engine), self.gap, self.time_limit)
 
 
 @dataclass(frozen=True)

@@ -1,36 +1,30 @@
 """Runs a command's study, and sends the results where the options say."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from market.names import unknown_name
+import sim
+from market.support.names import unknown_name
 from sim.cli.options import Format, Output
 from sim.cli.terminal import print_view, progress_bar
+from sim.records.tables import TABLES_OF
 from sim.report.destination import check_destination
 from sim.report.export import write_csv, write_json
 from sim.report.views import caveats, overview, table_view
 from sim.results import Results
 
 
-def run_study(
-    output: Output,
-    title: str,
-    tables: Sequence[str],
-    study: Callable[..., Results],
-    /,
-    *arguments: object,
-    **settings: object,
-) -> None:
+def run_study(name: str, output: Output, /, *arguments: object, **settings: object) -> None:
     """Refuses a bad table or folder before the work, and saves before it prints."""
-    if output.table is not None and output.table not in tables:
-        raise unknown_name("table", output.table, tables)
+    if output.table is not None and output.table not in TABLES_OF[name]:
+        raise unknown_name("table", output.table, TABLES_OF[name])
     if output.out:
         check_destination(output.out, output.force)
-    with progress_bar(title) as progress:
-        results = study(*arguments, **settings, progress=progress)
+    with progress_bar(name.capitalize()) as progress:
+        results = getattr(sim, name)(*arguments, **settings, progress=progress)
     try:
         if output.out:
             with progress_bar("Saving"):

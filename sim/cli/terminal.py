@@ -14,7 +14,7 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from market.activity import watching
+from market.support.activity import watching
 from sim.progress import Progress
 from sim.report.display import View, cells, heading, is_numeric
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from distributed import Client, Future, LocalCluster, get_worker, wait
 
 from market import InputError, UnsolvedError
-from market.activity import report_activity
+from market.support.activity import report_activity
 from sim.experiments.plan import Run
 from sim.experiments.runner import Task, execute, storing
 from sim.experiments.store import Store

@@ -1,12 +1,11 @@
 """The fields of an experiment file."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
-from market import InputError
-from market.clearing.options import Engine
+from market import InputError, SolverOptions
 from scenarios.faults import validated
 from scenarios.readers.toml_file import read_versioned
 from scenarios.schema import Name, Section, Sentence
@@ -16,12 +15,8 @@ MOST_RUNS = 100_000
 MOST_ROUNDS = 10**9
 
 Detail = Literal["means", "markets", "suppliers", "all"]
-
-
-class SolverSettings(Section):
-    engine: Engine = "auto"
-    gap: float | None = None
-    time_limit: float | None = None
+# In a file it is a table, which strict validation would not take for a dataclass.
+_Solver = Annotated[SolverOptions, BeforeValidator(TypeAdapter(SolverOptions).validate_python)]
 
 
 class Design(Section):
@@ -48,7 +43,7 @@ class Design(Section):
     grid: dict[str, Any] = Field(
         {}, description="A list of values for `scheme`, `scenario`, or any scenario setting"
     )
-    solver: SolverSettings = Field(SolverSettings(), description="`engine`, `gap`, `time_limit`")
+    solver: _Solver = Field(SolverOptions(), description="`engine`, `gap`, `time_limit`")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from market import InputError, SolverOptions, choose_schemes
-from market.names import unknown_name
+from market import InputError, choose_schemes
 from market.pricing import SCHEMES
+from market.support.names import unknown_name
 from scenarios import Scenario, load_scenario
 from scenarios.faults import validated
 from scenarios.loading import BUILT_IN
@@ -31,6 +31,7 @@ class Case(NamedTuple):
     labels: dict[str, str | float]
     scenario: dict[str, Any]
     """With no reference to a file, and without the fields that are at their defaults."""
+    market: str
 
 
 class Run(NamedTuple):
@@ -51,7 +52,6 @@ class Plan(NamedTuple):
 
 def make_plan(design: Design, folder: Path) -> Plan:
     """Files are looked for in `folder`. Every fault is found here, before any work."""
-    SolverOptions(**dict(design.solver))
     axes = dict(_axes(design.grid))
     schemes = _schemes(axes.pop(("scheme",), None))
     size = math.prod(map(len, axes.values())) * len(schemes) * design.replications
@@ -148,7 +148,7 @@ def _case(
     scenario = validated(Scenario, with_files_read(fields, folder, where), where, strict=True)
     loaded[source].with_demand(scenario.demand).demands()
     assign_strategies(scenario)
-    return Case(labels, _portable(scenario) | {"notes": scenario.all_notes()})
+    return Case(labels, _portable(scenario) | {"notes": scenario.all_notes()}, scenario.outline())
 
 
 def _portable(scenario: Scenario) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from sim.experiments.measures import METRICS
 from sim.experiments.runner import KEPT
 from sim.experiments.store import failure_file, run_folder
 from sim.experiments.summary import summarise
-from sim.results import LazyTables, Results, read_table
+from sim.records.record import LazyTables, read_table
+from sim.results import Results
 
 TABLES = ("summary", "runs")
 

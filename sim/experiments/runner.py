@@ -11,15 +11,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from market import SolverOptions
-from market.day.solver import one_thread
+from market.solvers.highs import one_thread
 from scenarios import Scenario
 from sim.experiments.design import Design, Detail
 from sim.experiments.measures import Tally, open_gain
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
-from sim.tables import TABLES
-from sim.versions import versions
+from sim.records.storage import versions
+from sim.records.tables import TABLES
 
 KEPT: dict[Detail, tuple[str, ...]] = {
     "means": (),
@@ -46,8 +45,7 @@ class Task(NamedTuple):
 def execute(task: Task, folder: Path, progress: Progress = no_progress) -> None:
     """Fill the empty `folder` with the run's tables."""
     design, market = task.design, Scenario.model_validate(task.scenario)
-    solver = SolverOptions(**dict(design.solver))
-    model = MarketModel(market, task.scheme, seed=task.seed, solver=solver)
+    model = MarketModel(market, task.scheme, seed=task.seed, solver=design.solver)
     piece = max(1, _CELLS_IN_MEMORY // (len(market.fleet) * model.next_demand.periods))
     tally = Tally(design.rounds, design.burn_in)
     sampled, kept = _samples(design), KEPT[design.detail]

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from market import InputError, choose_schemes
 from sim.experiments.plan import Plan, Run, without_wording
 from sim.experiments.runner import storing
-from sim.storage import (
+from sim.records.storage import (
     MANIFEST,
     UNFINISHED,
     flush_to_disk,

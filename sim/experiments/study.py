@@ -13,9 +13,9 @@ from sim.experiments.reading import TABLES, read_study
 from sim.experiments.runner import StorageError, Task, execute, storing
 from sim.experiments.store import Store, open_store
 from sim.progress import Progress, no_progress
+from sim.records.storage import read_manifest
 from sim.report.export import save_csv
 from sim.results import Results
-from sim.storage import read_manifest
 
 _SMALL_WORK = 100_000  # rounds
 _MOST_WORKERS = 1024

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -45,6 +46,5 @@ def _interval(sample: list[float]) -> tuple[float, float, float, int]:
     mean = math.fsum(sample) / count + 0.0 if count else math.nan
     if count < 2:
         return mean, math.nan, math.nan, count
-    variance = math.fsum((value - mean) ** 2 for value in sample) / (count - 1)
-    reach = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2)) * math.sqrt(variance / count)
+    reach = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2)) * statistics.stdev(sample) / count**0.5
     return mean, mean - reach, mean + reach, count

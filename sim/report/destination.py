@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from market import InputError
-from sim.storage import is_experiment, read_manifest
+from sim.records.storage import is_experiment, read_manifest
 
 
 def check_destination(folder: Path, force: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from sim.storage import whole
+from sim.records.storage import whole
 
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 _FORMULA = r"^(\s*[=+\-@])"

@@ -4,18 +4,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from market import InputError
+from sim.records.record import Record
+from sim.records.storage import read_manifest, whole, write_manifest
 from sim.report.destination import check_destination
 from sim.report.export import save_csv
 from sim.report.figures import plots_of
 from sim.report.page import render_page
 from sim.report.style import as_png
-from sim.results import Results
-from sim.storage import read_manifest, whole, write_manifest
 
 REPORT = "report.html"
 
 
-def save(results: Results, folder: Path, force: bool) -> Path:
+def save(results: Record, folder: Path, force: bool) -> Path:
     check_destination(folder, force)
     tables = dict(results.tables)  # read now, in case they come from this very folder
     try:
@@ -49,7 +49,7 @@ def _remove_earlier_results(folder: Path) -> None:
                 path.unlink()
 
 
-def write_report(results: Results, folder: Path) -> list[str]:
+def write_report(results: Record, folder: Path) -> list[str]:
     """Writes the page and its figures, and returns their names."""
     figures, images = folder / "figures", {}
     figures.mkdir(exist_ok=True)

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from sim.records.record import Record
 from sim.report.display import View
-from sim.results import Results
 
 _MOST_GAINERS = 20
 _MOST_OUTCOMES = 8
@@ -13,7 +13,7 @@ _MOST_STEPS = 30
 _MOST_BID_COLUMNS = 4
 
 
-def deviation_views(results: Results, title: str, note: str) -> list[View]:
+def deviation_views(results: Record, title: str, note: str) -> list[View]:
     table = results.deviations
     by_owner = table.drop_duplicates(["scheme", "owner"])
     by_scheme = by_owner.groupby("scheme", sort=False)
@@ -56,7 +56,7 @@ def _best_bids(table: pd.DataFrame) -> View:
     return View("Best bids", gainers.loc[rank <= most, columns], " ".join(notes))
 
 
-def equilibrium_views(results: Results, title: str, note: str) -> list[View]:
+def equilibrium_views(results: Record, title: str, note: str) -> list[View]:
     outcomes = _outcomes(results.equilibria, title)
     return [
         outcomes._replace(note=f"{outcomes.note}\n{note}".strip()),
@@ -96,7 +96,7 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
     return View(f"{title}: equilibria", shown, note)
 
 
-def _example_bids(results: Results) -> list[View]:
+def _example_bids(results: Record) -> list[View]:
     table = results.equilibria
     pure = table[table["outcome"].isin(["equilibrium", "converged"])].dropna(subset="price")
     if pure.empty or results.profiles["supplier"].nunique() > _MOST_BID_COLUMNS:
@@ -107,7 +107,7 @@ def _example_bids(results: Results) -> list[View]:
     return [View("Bids in the cheapest equilibrium", bids[columns], "--table profiles has all.")]
 
 
-def _cycles(results: Results) -> list[View]:
+def _cycles(results: Record) -> list[View]:
     """The first cycle of each scheme, as the moves that lead from each step to the next."""
     cycled = results.equilibria[results.equilibria["outcome"] == "cycled"].drop_duplicates("scheme")
     views = []

@@ -8,12 +8,12 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from sim.records.record import Record
+from sim.records.storage import version_of
 from sim.report.display import View, cells, heading, is_numeric
 from sim.report.settings import shown_settings
 from sim.report.style import colour
 from sim.report.views import overview
-from sim.results import Results
-from sim.versions import version_of
 
 _MOST_ROWS = 1000
 
@@ -54,7 +54,7 @@ def render_view(view: View) -> str:
     return _SHOW.render(view=_as_text(view))
 
 
-def render_page(results: Results, images: Sequence[tuple[str, bytes]]) -> str:
+def render_page(results: Record, images: Sequence[tuple[str, bytes]]) -> str:
     """`images` holds each figure's caption and PNG."""
     subject = results.settings.get("experiment") or results.settings["scenario"]
     views = overview(results)

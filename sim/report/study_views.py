@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from sim.records.record import Record
 from sim.report.display import MISSING, View, cells
-from sim.results import Results
 
 MOST_CASES = 12
 
 
-def case_titles(results: Results) -> dict[int, str]:
+def case_titles(results: Record) -> dict[int, str]:
     """By number, for the cases that a report shows."""
     return {
         number: ", ".join(
@@ -20,7 +20,7 @@ def case_titles(results: Results) -> dict[int, str]:
     }
 
 
-def study_views(results: Results) -> list[View]:
+def study_views(results: Record) -> list[View]:
     design, summary = results.settings["experiment"], results.summary
     means = summary[summary["versus"] == ""]
     views = [
@@ -52,7 +52,7 @@ def _with_reach(centre: str, reach: str) -> str:
     return f"{centre} ±{digits}" if is_visible else centre
 
 
-def study_caveats(results: Results) -> list[str]:
+def study_caveats(results: Record) -> list[str]:
     runs, cases = results.runs, results.settings["cases"]
     notes = list(
         dict.fromkeys(note for case in cases for note in case["scenario"].get("notes", []))

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from sim.records.record import Record
 from sim.report.display import View
 from sim.report.gaming_views import deviation_views, equilibrium_views
 from sim.report.study_views import study_caveats, study_views
-from sim.results import Results
 
 _READABLE = {
     "markets": [
@@ -29,10 +29,10 @@ _STATUS_NOTES = {
 }
 
 
-def overview(results: Results) -> list[View]:
+def overview(results: Record) -> list[View]:
     match results.command:
         case "clear":
-            by_hour = [_prices_by(results.prices, "period")] if is_day(results) else []
+            by_hour = [_prices_by(results.prices, "period")] if has_periods(results) else []
             return [_comparison(results), *by_hour]
         case "sweep":
             return [scorecard(results), _prices_by(results.markets, "round")]
@@ -49,7 +49,7 @@ def overview(results: Results) -> list[View]:
             return [scorecard(results)]
 
 
-def table_view(results: Results, name: str) -> View:
+def table_view(results: Record, name: str) -> View:
     """One table with its main columns."""
     table = results[name]
     columns = _READABLE.get(name, [key for key in table.columns if key != "versions"])
@@ -60,11 +60,11 @@ def table_view(results: Results, name: str) -> View:
     return View(name.capitalize(), shown, note, is_prose=name == "remarks")
 
 
-def scenario_name(results: Results) -> str:
+def scenario_name(results: Record) -> str:
     return str(results.settings["scenario"]["name"])
 
 
-def scorecard(results: Results) -> View:
+def scorecard(results: Record) -> View:
     markets = results.markets
     cleared = markets.assign(
         has_loss=(markets["suppliers_with_loss"] > 0).astype(float),
@@ -90,7 +90,7 @@ def scorecard(results: Results) -> View:
     return View(title, table, solution_note(results))
 
 
-def solution_note(results: Results) -> str:
+def solution_note(results: Record) -> str:
     """Which engine did the work, and what it proved."""
     markets = results.markets
     engines = " and ".join(sorted(set(markets["engine"].dropna()) - {""}))
@@ -100,7 +100,7 @@ def solution_note(results: Results) -> str:
     return "\n".join([" ".join(notes), *caveats(results)]).strip()
 
 
-def caveats(results: Results) -> list[str]:
+def caveats(results: Record) -> list[str]:
     """What a reader must know before quoting the results."""
     if results.command == "experiment":
         return study_caveats(results)
@@ -123,20 +123,20 @@ def caveats(results: Results) -> list[str]:
     return notes + [when.format(row.round) + str(row.note) for row in noted.itertuples()]
 
 
-def _comparison(results: Results) -> View:
+def _comparison(results: Record) -> View:
     markets = results.markets
     hidden = {"round", "demand"} | ({"status"} if markets["status"].nunique() == 1 else set())
     table = markets[[column for column in _READABLE["markets"] if column not in hidden]]
     return View(_title(results), table, solution_note(results))
 
 
-def is_day(results: Results) -> bool:
+def has_periods(results: Record) -> bool:
     return bool(results.prices["period"].max() > 1)
 
 
-def _title(results: Results) -> str:
+def _title(results: Record) -> str:
     demand, periods = results.markets["demand"].iloc[0], results.prices["period"].max()
-    if is_day(results):
+    if has_periods(results):
         return f"{scenario_name(results)}: {periods} periods, {demand:,.12g} MWh"
     return f"{scenario_name(results)} at demand {demand:,.12g}"
 

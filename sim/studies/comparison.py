@@ -50,21 +50,30 @@ def clear_once(models: Sequence[MarketModel], progress: Progress = no_progress) 
             raise model.failure
 
 
-def settings_of(
-    models: Sequence[MarketModel], is_search: bool = False, **more: Any
-) -> dict[str, Any]:
-    """`is_search` says that the study looks for better bids."""
+def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
     first = models[0]
     schemes = {model.iso.scheme.name: model.iso.scheme.summary() for model in models}
     settings = {**first.results(last=1).settings, "schemes": schemes, **more}
-    learners, notes = {each.strategy.name for each in first.suppliers if each.strategy.adapts}, []
+    learners = {each.strategy.name for each in first.suppliers if each.strategy.adapts}
+    notes = [_on_caps(first)] * bool(learners)
     if learners and not first.iso.shuffle:  # which only a simulation does
-        notes.append(
+        notes.insert(
+            0,
             f"These are early bids of {' and '.join(sorted(learners))}, made before it has "
-            "learned, and may be random. Use simulate, or the strategy truthful."
+            "learned, and may be random. Use simulate, or the strategy truthful.",
         )
-    if is_search and first.latest_auction().is_day:
-        notes.append(COARSE_NOTE)
-    if is_search or learners:
-        notes.append(f"The results depend on the bid caps: {first.market.caps}.")
     return settings | {"notes": notes + settings["notes"]}
+
+
+def search_settings(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
+    """Of a study that looks for better bids."""
+    settings, is_coarse = (
+        settings_of(models, **more),
+        not models[0].latest_auction().backend.clears_quickly,
+    )
+    notes = [*[COARSE_NOTE] * is_coarse, _on_caps(models[0]), *settings["notes"]]
+    return settings | {"notes": list(dict.fromkeys(notes))}
+
+
+def _on_caps(model: MarketModel) -> str:
+    return f"The results depend on the bid caps: {model.market.caps}."

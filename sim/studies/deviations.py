@@ -9,20 +9,17 @@ from market import Bid, BidCaps, SolverOptions
 from market.gaming.coarse import coarse_grid
 from market.gaming.deviation import Deviation, Deviations
 from market.gaming.what_if import WhatIf
-from market.names import unknown_name
 from market.pricing import SchemeChoice
+from market.support.names import unknown_name
 from scenarios import Scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
+from sim.records.tables import joined
 from sim.results import Results
-from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
+from sim.studies.comparison import at_one_demand, clear_once, models_for, search_settings
 from sim.studies.replay import replay
-from sim.tables import TABLES as MARKET_TABLES
-from sim.tables import joined
-
-TABLES = ("deviations", "landscapes", *MARKET_TABLES)
 
 _EFFECTS = ("price", "consumer_payment", "total_cost")
 _QUICK_STEPS, _SLOW_STEPS = 101, 31
@@ -58,7 +55,7 @@ def deviate(
         owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
         landscapes = landscape(model, owned, best.bids)
         parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
-    settings = settings_of(models, is_search=True, supplier=supplier)
+    settings = search_settings(models, supplier=supplier)
     return Results("deviate", joined(parts), settings)
 
 
@@ -116,7 +113,7 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
     unit = max(owned, key=lambda unit: abs(best[unit].marginal - standing.bids[unit].marginal))
     auction = standing.with_bids({other: best[other] for other in owned})
     what_if = WhatIf(auction, model.rules, [unit], owned)
-    if auction.is_day:
+    if not auction.backend.clears_quickly:
         bids = np.array(coarse_grid(what_if))
     else:
         shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)

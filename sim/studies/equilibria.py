@@ -15,13 +15,10 @@ from market.pricing import SchemeChoice
 from scenarios.loading import ScenarioSource
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
+from sim.records.tables import joined
 from sim.results import Results
-from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
+from sim.studies.comparison import at_one_demand, clear_once, models_for, search_settings
 from sim.studies.replay import replay
-from sim.tables import TABLES as MARKET_TABLES
-from sim.tables import joined
-
-TABLES = ("equilibria", "profiles", *MARKET_TABLES)
 
 _OUTCOMES = ["price", "consumer_payment", "efficiency_loss"]
 _PER_SCHEME = 100
@@ -59,7 +56,7 @@ def equilibrium(
         game = Game(model.latest_auction(), model.rules, grid)
         solutions = solve_game(game, starts, np.random.default_rng(seed), advance)
         parts.append(_tabulate(model, game, solutions))
-    settings = settings_of(models, is_search=True, grid=vars(grid), starts=starts, seed=seed)
+    settings = search_settings(models, grid=vars(grid), starts=starts, seed=seed)
     return Results("equilibrium", joined(parts), settings)
 
 

@@ -9,8 +9,6 @@ from sim.results import Results
 from sim.studies.remarks import examine_remarks
 from sim.studies.runs import sweep
 
-TABLES = ("remarks", "figure1", "figure2", "figure3", "figure4", "markets")
-
 # Whole numbers over a divisor give the nearest float to each decimal step.
 SCARF_DEMANDS = np.arange(1, 323) / 2
 _SWEEPS = (

@@ -12,10 +12,10 @@ from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
+from sim.records.tables import joined
 from sim.results import Results
 from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
 from sim.studies.demands import MOST_SWEEP_POINTS, parse_demands
-from sim.tables import joined
 
 MOST_ROWS = 100_000_000
 

@@ -11,7 +11,7 @@ from sim.progress import Progress
 from sim.report.display import View
 from sim.report.figures import day, prices, transfers_plot
 from sim.report.style import Plot
-from sim.report.views import is_day, overview
+from sim.report.views import has_periods, overview
 from sim.results import Results
 from sim.studies.runs import clear, sweep
 from sim.ui.jobs import JobStatus, use_job
@@ -69,7 +69,7 @@ def _plots(results: Results, swept: Results | None) -> Iterator[Plot]:
     if swept:
         curves = prices.price_curves(swept.markets, results.markets["demand"].iloc[0])
         yield Plot("prices", "The paper's five prices; the dotted line is this demand", curves)
-    if is_day(results):
+    if has_periods(results):
         yield Plot("hourly-prices", "Prices by hour", day.hourly_prices(results.prices))
     if results.markets["price"].notna().any():
         yield transfers_plot(results)

@@ -9,7 +9,7 @@ from typing import Any
 import solara
 
 from market import InputError, UnsolvedError
-from market.activity import watching
+from market.support.activity import watching
 from sim.progress import Progress
 
 _SECONDS_BETWEEN_UPDATES = 0.3

@@ -7,7 +7,7 @@ import solara
 from sim.report.display import View, cells, heading
 from sim.report.figures import day_plots, history, stack_plot
 from sim.report.style import Plot
-from sim.report.views import caveats, is_day
+from sim.report.views import caveats, has_periods
 from sim.results import Results
 from sim.ui.lab import LiveModel
 from sim.ui.widgets import Plots, Table
@@ -27,7 +27,7 @@ def LiveMarket(model: LiveModel, version: int) -> None:
         for name in _HEADLINES:
             with solara.Div(classes=["tile", name]):
                 solara.Text(cells(latest.markets[name])[0], classes=["figure"])
-                is_energy = name == "demand" and is_day(latest)
+                is_energy = name == "demand" and has_periods(latest)
                 solara.Text("Demand MWh" if is_energy else heading(name), classes=["note"])
     if model.failure:
         solara.Warning(f"This round did not clear: {model.failure}", classes=["message"])
@@ -40,7 +40,7 @@ def LiveMarket(model: LiveModel, version: int) -> None:
 def market_plots(latest: Results) -> list[Plot]:
     if latest.markets["price"].isna().all():
         return []
-    return list(day_plots(latest)) if is_day(latest) else [stack_plot(latest)]
+    return list(day_plots(latest)) if has_periods(latest) else [stack_plot(latest)]
 
 
 def _plots(model: LiveModel) -> Iterator[Plot]:

@@ -3,16 +3,16 @@ import math
 import numpy as np
 
 from market.auction import Auction
-from market.clearing.engines import NODE_BUDGET, solve
-from market.clearing.options import Budget
-from market.kernels.primal_dual import without_losses
+from market.clearing.compiled.backend import problem_of
+from market.clearing.compiled.engines import NODE_BUDGET, solve
 from market.pricing.ac import highest_average_cost
-from market.pricing.elmp import relaxed_price
 from market.pricing.pd.candidates import Candidates
+from market.pricing.pd.kernel import without_losses
 from market.pricing.pd.price_search import search_prices
 from market.pricing.scheme import Promise, Scheme
 from market.schedule import Schedule
 from market.settlement import Settlement
+from market.solvers.options import Budget
 
 
 class PrimalDual(Scheme):
@@ -26,11 +26,11 @@ class PrimalDual(Scheme):
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
 
     def price(self, auction: Auction) -> Settlement:
-        problem, least_cost = auction.problem, auction.schedule.energy
+        problem, least_cost = problem_of(auction), auction.schedule.energy
         budget = auction.start_budget()._replace(gap=0.0)
         # The least-cost dispatch is feasible at this price, so a higher one cannot do better.
         top = highest_average_cost(auction).item()
-        candidates = Candidates(problem, least_cost, (relaxed_price(auction).item(), top))
+        candidates = Candidates(problem, least_cost, (auction.relaxed_prices()[0].item(), top))
         engine, proven = _optimise(candidates, budget)
 
         best = candidates.best
@@ -48,10 +48,10 @@ class PrimalDual(Scheme):
             details={"duality_gap": best.gap if best.gap > best.tolerance else 0.0},
         )
 
-    def price_day(self, auction: Auction) -> Settlement:
-        from market.pricing.day.pd import price_day
+    def price_general(self, auction: Auction) -> Settlement:
+        from market.pricing.pd.general import price
 
-        return price_day(auction)
+        return price(auction)
 
 
 def _optimise(candidates: Candidates, budget: Budget) -> tuple[str, bool]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Flags, Floats
-from market.kernels.commitment import economic_dispatch
-from market.kernels.primal_dual import best_price_for, dual_value, without_losses
-from market.kernels.problem import SAME_COST, Problem, dispatch_cost
+from market.clearing.compiled.commitment import economic_dispatch
+from market.clearing.compiled.problem import SAME_COST, Problem, dispatch_cost
+from market.pricing.pd.kernel import best_price_for, dual_value, without_losses
+from market.support.arrays import Flags, Floats
 
 
 class Candidate(NamedTuple):

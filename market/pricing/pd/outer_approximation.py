@@ -6,10 +6,10 @@ of its tangents proposes commitments; each is optimised exactly, adds its tangen
 
 import pyomo.environ as pyo
 
-from market.clearing.commitment_model import CommitmentModel
-from market.clearing.options import Budget
-from market.kernels.primal_dual import dual_value
+from market.clearing.compiled.commitment_model import CommitmentModel
 from market.pricing.pd.candidates import Candidate, Candidates
+from market.pricing.pd.kernel import dual_value
+from market.solvers.options import Budget
 
 # In the model's scaled units, and well above HiGHS's own tolerances.
 _GAP_SLACK = 1e-4

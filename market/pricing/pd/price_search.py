@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
-from market.clearing.options import Budget
-from market.clearing.search import solve_by_search
-from market.kernels.commitment import list_commitments
-from market.kernels.primal_dual import dual_value, without_losses
-from market.kernels.problem import SAME_PRICE, dispatch_cost
+from market.clearing.compiled.commitment import list_commitments
+from market.clearing.compiled.problem import SAME_PRICE, dispatch_cost
+from market.clearing.compiled.search import solve_by_search
 from market.pricing.pd.candidates import Candidates
+from market.pricing.pd.kernel import dual_value, without_losses
+from market.solvers.options import Budget
 
 _LISTING_NODES = 20_000
 

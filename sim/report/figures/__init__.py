@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sim.records.record import Record
 from sim.report.figures import auction, day, gaming, history, prices
 from sim.report.figures.study import study_plots
 from sim.report.style import Plot
-from sim.report.views import is_day
-from sim.results import Results
+from sim.report.views import has_periods
 
 
-def plots_of(results: Results) -> Iterator[Plot]:
+def plots_of(results: Record) -> Iterator[Plot]:
     if results.command == "paper":
         return _paper(results)
     if results.command == "experiment":
@@ -23,9 +23,9 @@ def plots_of(results: Results) -> Iterator[Plot]:
     return _PLOTS[results.command](results)
 
 
-def _clear(results: Results) -> Iterator[Plot]:
+def _clear(results: Record) -> Iterator[Plot]:
     yield Plot("schemes", "The same bids under each scheme", auction.scheme_bars(results.markets))
-    if is_day(results):
+    if has_periods(results):
         yield from day_plots(results)
     else:
         yield stack_plot(results)
@@ -34,7 +34,7 @@ def _clear(results: Results) -> Iterator[Plot]:
     yield transfers_plot(results)
 
 
-def transfers_plot(results: Results) -> Plot:
+def transfers_plot(results: Record) -> Plot:
     return Plot(
         "side-payments",
         "Who pays whom besides the price: red pays, blue receives",
@@ -42,7 +42,7 @@ def transfers_plot(results: Results) -> Plot:
     )
 
 
-def _last_auction(results: Results) -> "pd.Series[Any]":
+def _last_auction(results: Record) -> "pd.Series[Any]":
     """The row of `markets` for the last round, under the first scheme with the least bid cost."""
     markets = results.markets[results.markets["round"] == results.markets["round"].max()]
     outcome: pd.Series[Any] = markets.iloc[int(markets["bid_cost"].argmin())]
@@ -53,7 +53,7 @@ def _part_of(table: pd.DataFrame, outcome: "pd.Series[Any]") -> pd.DataFrame:
     return table.loc[table["scheme"].eq(outcome["scheme"]) & table["round"].eq(outcome["round"])]
 
 
-def stack_plot(results: Results) -> Plot:
+def stack_plot(results: Record) -> Plot:
     outcome, entries = _last_auction(results), results.settings["scenario"]["suppliers"]
     capacity = np.repeat(
         [each["capacity"] for each in entries], [each["count"] for each in entries]
@@ -64,7 +64,7 @@ def stack_plot(results: Results) -> Plot:
     )
 
 
-def day_plots(results: Results) -> Iterator[Plot]:
+def day_plots(results: Record) -> Iterator[Plot]:
     outcome = _last_auction(results)
     latest = results.prices[results.prices["round"] == outcome["round"]]
     yield Plot("hourly-prices", "Prices by hour", day.hourly_prices(latest))
@@ -79,7 +79,7 @@ def day_plots(results: Results) -> Iterator[Plot]:
     yield Plot("losses", caption, day.marginal_losses(dispatch, hourly, suppliers))
 
 
-def _sweep(results: Results) -> Iterator[Plot]:
+def _sweep(results: Record) -> Iterator[Plot]:
     markets = results.markets
     yield Plot("prices", "Price against demand", prices.price_curves(markets))
     wasteful = markets[markets.groupby("scheme")["efficiency_loss"].transform("max") > 0]
@@ -88,7 +88,7 @@ def _sweep(results: Results) -> Iterator[Plot]:
         yield Plot("efficiency", caption, prices.cost_increase(wasteful))
 
 
-def _simulate(results: Results) -> Iterator[Plot]:
+def _simulate(results: Record) -> Iterator[Plot]:
     yield Plot(
         "prices",
         "Price, payments and profit over time",
@@ -97,31 +97,28 @@ def _simulate(results: Results) -> Iterator[Plot]:
     yield Plot("bids", "Bids over time", history.bids(results.suppliers))
 
 
-def _deviate(results: Results) -> Iterator[Plot]:
+def _deviate(results: Record) -> Iterator[Plot]:
     caption = "What one supplier or firm can gain by changing its bid"
     yield Plot("gains", caption, gaming.largest_gains(results.deviations))
     caption = "Profit over the bids of the supplier that gains most under each scheme"
     yield Plot("heat-maps", caption, gaming.heat_maps(results.landscapes, results.deviations))
 
 
-def _equilibrium(results: Results) -> Iterator[Plot]:
+def _equilibrium(results: Record) -> Iterator[Plot]:
     caption = "Outcomes of strategic bidding beside those of truthful bidding"
     yield Plot("equilibria", caption, gaming.equilibrium_outcomes(results.equilibria))
 
 
-def _paper(results: Results) -> Iterator[Plot]:
-    for number, (caption, draw) in enumerate(
-        [
-            ("Prices in Scarf's market, at demand steps of 0.5", prices.price_curves),
-            ("Cost of PD's dispatch above the least cost", prices.cost_increase),
-            ("Prices from demand 70 to 90, at steps of 0.05", prices.price_curves),
-            ("Prices in the two-unit market, at steps of 0.01", prices.price_curves),
-        ],
-        start=1,
-    ):
-        yield Plot(
-            f"figure{number}", f"Figure {number}. {caption}", draw(results[f"figure{number}"])
-        )
+def _paper(results: Record) -> Iterator[Plot]:
+    captions = [
+        "Prices in Scarf's market, at demand steps of 0.5",
+        "Cost of PD's dispatch above the least cost",
+        "Prices from demand 70 to 90, at steps of 0.05",
+        "Prices in the two-unit market, at steps of 0.01",
+    ]
+    for number, caption in enumerate(captions, start=1):
+        name, draw = f"figure{number}", prices.cost_increase if number == 2 else prices.price_curves
+        yield Plot(name, f"Figure {number}. {caption}", draw(results[name]))
 
 
 _PLOTS = {

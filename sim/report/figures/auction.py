@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from market.arrays import Floats
+from market.support.arrays import Floats
 from sim.report.style import (
     FEWEST_FOR_A_SPIKE,
     PRICE,

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from market import Bid
-from market.arrays import Floats
+from market.support.arrays import Floats
 from sim.report.figures.auction import scheme_bars
 from sim.report.style import PRICE, SUBTITLE, canvas, legend_above, literal, palette
 

@@ -9,6 +9,7 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from sim.records.record import Record
 from sim.report.study_views import case_titles
 from sim.report.style import (
     FEWEST_FOR_A_SPIKE,
@@ -22,7 +23,6 @@ from sim.report.style import (
     scheme_lines,
     show_spikes,
 )
-from sim.results import Results
 
 # The caption, and the label of the axis.
 _METRICS = {
@@ -41,7 +41,7 @@ _METRICS = {
 _INTERVALS = "; bars are 95% intervals"
 
 
-def study_plots(results: Results) -> Iterator[Plot]:
+def study_plots(results: Record) -> Iterator[Plot]:
     titles = case_titles(results)
     summary = results.summary[results.summary["case"].isin(titles)].dropna(subset="mean")
     markets = {n: results.settings["cases"][n - 1]["scenario"].get("name", "") for n in titles}

@@ -1,0 +1,15 @@
+from .auction import Auction as Auction
+from .bids import Bid as Bid
+from .bids import BidCaps as BidCaps
+from .bids import Cost as Cost
+from .errors import InfeasibleDemandError as InfeasibleDemandError
+from .errors import InputError as InputError
+from .errors import UnsolvedError as UnsolvedError
+from .pricing import choose_schemes as choose_schemes
+from .pricing.scheme import Scheme as Scheme
+from .schedule import Schedule as Schedule
+from .settlement import Settlement as Settlement
+from .solvers.options import SolverOptions as SolverOptions
+from .system.demand import Demand as Demand
+from .system.fleet import Fleet as Fleet
+from .system.fleet import Unit as Unit

@@ -1,0 +1,1 @@
+"""What agents verify, and the validator. It shares no code with clearing or pricing."""

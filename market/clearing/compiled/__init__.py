@@ -1,0 +1,1 @@
+"""The paper's market: one period, one bus, plain units."""

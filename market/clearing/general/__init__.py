@@ -1,0 +1,1 @@
+"""Any market, as blocks of variables tied by rows."""

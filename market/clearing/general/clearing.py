@@ -1,0 +1,60 @@
+"""Clearing: a schedule, or the reason why there is none."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from market.clearing.general.infeasibility import why_infeasible
+from market.clearing.general.model import Model
+from market.errors import InfeasibleDemandError, UnsolvedError
+from market.schedule import Schedule
+from market.solvers.highs import Solver
+from market.solvers.options import Budget
+from market.solvers.program import Program
+from market.support.arrays import Flags
+
+CLOSED_GAP = 1e-9
+_SAME_COST = 1e-7  # relative, between the model's objective and the cost worked out apart from it
+
+
+def clear(model: Model, budget: Budget) -> Schedule:
+    solved = Solver(model.for_commitment(model.program)).solve("committing", budget)
+    if solved.x is None:
+        if solved.finished:
+            raise InfeasibleDemandError(why_infeasible(model, budget))
+        raise UnsolvedError("no schedule was found within the time limit, and none was ruled out")
+    schedule = dispatch(model, model.available(model.schedule(solved.x)))
+    if schedule is None:
+        raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
+    cost = float(model.bid_costs(schedule).sum())
+    gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
+    proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
+    return replace(schedule, proven=proven, gap=0.0 if proven else gap)
+
+
+def dispatch(model: Model, committed: Flags, program: Program | None = None) -> Schedule | None:
+    """The least-cost schedule of one commitment, if it has any."""
+    solved = Solver(model.dispatch_program(committed, program)).solve("dispatching")
+    if solved.x is None:
+        return None
+    schedule = model.schedule(solved.x)
+    cost, gross = (
+        model.bid_costs(schedule).sum(),
+        schedule.gross_cost(model.marginal_bids, model.startup_bids),
+    )
+    if abs(cost - solved.value) > _SAME_COST * gross:
+        raise UnsolvedError(f"the schedule costs {cost}, and HiGHS says {solved.value}")
+    return _without_idling(model, schedule)
+
+
+def _without_idling(model: Model, schedule: Schedule) -> Schedule:
+    """Switch off a block that supplies nothing, wherever that is allowed and costs no more."""
+    committed, quantity, reserve = schedule.committed.copy(), schedule.quantity, schedule.reserve
+    idle = committed & (quantity == 0) & (reserve == 0)
+    for place in np.flatnonzero(idle.any(axis=1)).tolist():
+        for is_idle, stretch in itertools.groupby(range(model.periods), idle[place].__getitem__):
+            if is_idle:
+                off = committed[place] & ~np.isin(range(model.periods), list(stretch))
+                committed[place] = model.no_dearer(schedule, place, committed[place], off)
+    return model.schedule_of(committed, quantity, reserve) if idle.any() else schedule

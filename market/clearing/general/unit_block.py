@@ -1,0 +1,59 @@
+"""A generating unit as a block. Its Pyomo model is compiled once: bids change only its costs."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import pyomo.environ as pyo
+
+from market.audit.validator import unit_faults
+from market.clearing.general.block import Block
+from market.clearing.general.unit_model import unit_model
+from market.solvers.standard_form import standard_form
+from market.support.activity import report_activity
+from market.support.arrays import Flags, Floats
+from market.system.fleet import Fleet, Unit
+
+_AT_A_KINK = 1e-7  # MW
+
+
+class UnitBlock(Block):
+    def __init__(self, unit: Unit, periods: int, with_reserve: bool) -> None:
+        self._unit, model = unit, unit_model(unit, periods, with_reserve)
+        # Pyomo compiles each objective to a row of coefficients, which is just what a map is.
+        by_period = (model.output, model.reserve, model.on, model.most)
+        maps = [each[t] for each in by_period for t in range(periods)]
+        maps += [model.startups, model.other_costs]
+        model.maps = pyo.Objective(range(len(maps)), rule=lambda _, row: maps[row])
+        self.program, rows, _ = standard_form(model)
+        self.supply, self.on = rows[: 2 * periods], rows[2 * periods : 3 * periods]
+        self.most_committed = rows[3 * periods : -2]
+        self.cost_terms = np.vstack([rows[:periods].sum(axis=0), rows[-2:].toarray()])
+        weather = [most for _, most in unit.dynamics.output_range[:periods]]
+        self.most = np.array(weather or [unit.capacity] * periods)
+        self.most_uncommitted = self.most * unit.dynamics.is_renewable
+
+    def usage(self, committed: Flags, injection: Floats) -> tuple[float, float]:
+        return self._unit.shape.usage(self._unit.dynamics, committed.tolist(), injection.tolist())
+
+    def allows(self, committed: Flags, injection: Floats, reserve: Floats) -> bool:
+        operation = (each.tolist() for each in (committed, injection, reserve))
+        return not any(unit_faults(self._unit, *operation))
+
+    def slopes(self, marginal: float, injection: Floats) -> Floats:
+        if len(self._unit.shape.bend) < 2:
+            return np.full(len(injection), marginal)
+        points, bend = np.array(self._unit.shape.bend).T
+        segments = points[1:-1].searchsorted(injection + _AT_A_KINK)
+        return np.array(marginal + np.diff(bend) / np.diff(points), np.float64).take(segments)
+
+
+@lru_cache(maxsize=4)
+def fleet_blocks(fleet: Fleet, periods: int, with_reserve: bool) -> list[Block]:
+    kinds = [replace(unit, name="", firm=None) for unit in fleet.units]
+    compiled: dict[Unit, Block] = {}
+    for done, kind in enumerate(kinds):
+        report_activity(f"building the model, unit {done + 1} of {len(kinds)}")
+        if kind not in compiled:
+            compiled[kind] = UnitBlock(kind, periods, with_reserve)
+    return [compiled[kind] for kind in kinds]

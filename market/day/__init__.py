@@ -1,1 +1,0 @@
-"""Clearing a market of several periods. Nothing here is public."""

@@ -1,1 +1,0 @@
-"""The one-period algorithms that numba compiles. Nothing here is public."""

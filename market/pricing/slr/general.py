@@ -1,0 +1,39 @@
+"""λ* plus the smallest adder at which no unit loses and serving less saves no more than the gap."""
+
+import numpy as np
+
+from market.auction import Auction
+from market.clearing.general.backend import model_of
+from market.clearing.general.clearing import CLOSED_GAP
+from market.pricing.by_price import smallest_adder
+from market.settlement import Settlement
+from market.solvers.highs import Solver
+
+_NOTHING_UNSERVED = 1e-6  # MWh
+
+
+def price(auction: Auction) -> Settlement:
+    """By Dinkelbach's iteration, as in one period."""
+    model, budget, schedule = model_of(auction), auction.start_budget(), auction.schedule
+    marginal, size = auction.marginal_prices.energy, auction.gross_cost
+    allowance = max(budget.gap, schedule.gap) * abs(auction.least_cost)
+    threshold = auction.least_cost - allowance
+    cutoff = threshold - CLOSED_GAP * size
+    adder = smallest_adder(auction, schedule, marginal)
+    while True:
+        program = model.program.with_columns(
+            np.eye(len(model.load)), marginal + adder, 0, model.load
+        )
+        activity = f"slr, trying an adder of {adder:.6g}"
+        cheaper = Solver(model.for_commitment(program)).solve(activity, budget, cutoff)
+        if cheaper.x is None:
+            break
+        # Once more with the commitment fixed, free of the slack in HiGHS's integers.
+        exact = Solver(model.dispatch_program(model.commitment(cheaper.x), program)).solve("slr")
+        unserved = 0.0 if exact.x is None else exact.x[-len(model.load) :].sum()
+        if exact.value >= cutoff or unserved < _NOTHING_UNSERVED:
+            break
+        adder += (threshold - exact.value) / unserved
+    note = "" if cheaper.finished else "Time ran out, and the true slr prices may be higher."
+    details = {"adder": adder, "saving_allowed": allowance}
+    return auction.settle(marginal + adder, proven=cheaper.finished, details=details, note=note)

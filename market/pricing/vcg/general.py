@@ -1,0 +1,76 @@
+"""What each unit saves the market over a day. Each costs a commitment solve of its own."""
+
+import numpy as np
+
+from market.auction import Auction
+from market.clearing.general.backend import model_of
+from market.clearing.general.model import Model
+from market.clearing.general.prices import relaxation
+from market.pricing.losses import duty_to_run
+from market.solvers.highs import Solved, Solver
+from market.solvers.options import Budget
+from market.solvers.program import Program
+from market.support.arrays import Floats
+
+
+def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
+    """By unit; the units that the market cannot do without; and what is not proven.
+
+    The largest units come first. Those for which time runs out get a proven lower bound.
+    """
+    model, budget, schedule = model_of(auction), auction.start_budget(), auction.schedule
+    running = [u for u in np.argsort(-schedule.energy) if schedule.committed[u].any()]
+    bounds, saved = _bounds_without_each(auction, model), np.zeros(len(model.blocks))
+    solved_count, needed = 0, []
+    for place, unit in enumerate(running, start=1):
+        activity = f"vcg, without unit {place} of {len(running)}"
+        solved, is_needed = _solve_without(auction, model, unit, activity, budget)
+        cost = solved.value if solved.finished else max(solved.bound, bounds[unit])
+        if not is_needed and not duty_to_run(auction.fleet.units[unit]):
+            # Then it cannot cost less without the unit, except by the gaps of the two solves.
+            cost = max(cost, auction.least_cost)
+        saved[unit] = cost - auction.least_cost
+        solved_count += solved.finished
+        needed += [unit] * is_needed
+    notes = [f"Each saving under vcg is known to {budget.gap:.0e} of the day's cost."] * (
+        budget.gap > 0
+    )
+    if solved_count < len(running):
+        notes.append(
+            f"Time ran out after {solved_count} of {len(running)} units, "
+            "and the others are paid a lower bound."
+        )
+    return saved, needed, notes
+
+
+def _bounds_without_each(auction: Auction, model: Model) -> Floats:
+    """The Lagrangian bound at the relaxation's prices: its value plus the unit's profit in it."""
+    relaxed = relaxation(model, auction.schedule)
+    if relaxed.prices.max() > auction.demand.value_of_lost_load:
+        relaxed = relaxation(
+            model, auction.schedule, _with_lost_load(auction, model, model.program)
+        )
+    net_costs = model.by_block(model.net_costs(relaxed.prices))
+    bounds: Floats = relaxed.value - net_costs @ relaxed.x[: net_costs.shape[1]]
+    return bounds
+
+
+def _solve_without(
+    auction: Auction, model: Model, unit: int, activity: str, budget: Budget
+) -> tuple[Solved, bool]:
+    """The least cost without the unit, and whether some demand or reserve then goes unmet."""
+    if not budget.seconds_left:
+        return Solved(None, np.inf, -np.inf, False), False
+    program = model.program_without([unit])
+    solved = Solver(model.for_commitment(program, [unit])).solve(activity, budget)
+    if solved.x is None and solved.finished:
+        program = model.for_commitment(_with_lost_load(auction, model, program), [unit])
+        return Solver(program).solve(activity, budget), True
+    return solved, False
+
+
+def _with_lost_load(auction: Auction, model: Model, program: Program) -> Program:
+    shortfalls = np.eye(len(model.requirements))
+    return program.with_columns(
+        shortfalls, auction.demand.value_of_lost_load, 0, model.requirements
+    )

@@ -1,0 +1,1 @@
+"""Programmes as sparse arrays, and the one way to run each solver on them."""

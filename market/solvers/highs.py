@@ -1,0 +1,166 @@
+"""Runs HiGHS on a Program, in a way that shows progress and can be stopped."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from market.errors import UnsolvedError
+from market.solvers.options import Budget
+from market.solvers.program import Program
+from market.support.activity import report_activity
+from market.support.arrays import Floats
+
+_Status = highspy.HighsModelStatus
+_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+_OPTIONS: dict[str, float] = {
+    "output_flag": False,
+    "mip_abs_gap": 0.0,
+    # These two cost more than they save on the benchmarks' days.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+ONE_PERIOD: dict[str, float] = {
+    # Not tighter: at 1e-9 HiGHS declares wrong commitments optimal on large fleets.
+    "mip_feasibility_tolerance": 1e-7,
+    # Nor do these pay on one period.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+}
+_THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
+_TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For work that has one processor among many. HiGHS would take half of them all."""
+    token = _THREADS.set(1)
+    highspy.Highs.resetGlobalScheduler(False)  # which refuses another number once it has started
+    try:
+        yield
+    finally:
+        _THREADS.reset(token)
+        highspy.Highs.resetGlobalScheduler(False)
+
+
+class Solved(NamedTuple):
+    x: Floats | None
+    """None if no solution was found. If also `finished`, there is none."""
+    value: float
+    bound: float
+    finished: bool
+    """Whether the gap was reached, or the lack of a solution proven."""
+
+    @property
+    def found(self) -> bool:
+        return self.x is not None
+
+    @property
+    def solution(self) -> Floats:
+        """For a programme that is known to have one."""
+        if self.x is None:
+            raise UnsolvedError("HiGHS failed on a problem that has a solution")
+        return self.x
+
+
+class Solver:
+    """A programme loaded into HiGHS. After a change, it solves from its last basis."""
+
+    def __init__(self, program: Program, **options: float) -> None:
+        self.program, self.highs = program, highspy.Highs()
+        sizes = np.abs(program.cost[program.cost != 0])
+        typical = float(np.median(sizes)) if len(sizes) else _TYPICAL_COST
+        self.money_unit = 2.0 ** round(math.log2(typical / _TYPICAL_COST))
+        for name, value in (_OPTIONS | {"threads": _THREADS.get()} | options).items():
+            self.highs.setOptionValue(name, value)
+        matrix = program.matrix
+        status = self.highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+            *(highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0),
+            *(program.cost / self.money_unit, program.lower, program.upper),
+            *(program.row_lower, program.row_upper, matrix.indptr, matrix.indices, matrix.data),
+            program.is_integer.astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise UnsolvedError("HiGHS refused the model: a number in it is too large, or not one")
+        self._is_mip = bool(program.is_integer.any())
+
+    def set_costs(self, cost: Floats) -> None:
+        self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost / self.money_unit)
+
+    def duals(self, rows: int) -> Floats:
+        """Of the first rows."""
+        return np.array(self.highs.getSolution().row_dual[:rows], np.float64) * self.money_unit
+
+    def solve_quickly(self) -> Solved:
+        """For what takes a moment, and so needs neither limit nor progress."""
+        self.highs.setOptionValue("mip_rel_gap", 0.0)
+        self.highs.run()
+        return self._result()
+
+    def has_optimum(self) -> bool:
+        """Solve a small change to an LP, of which only the duals are wanted."""
+        self.highs.run()
+        return bool(self._status() == _Status.kOptimal)
+
+    def solve(
+        self, activity: str, budget: Budget | None = None, cutoff: float = math.inf
+    ) -> Solved:
+        """Only a solution that costs less than `cutoff` counts. With no budget, to the optimum."""
+        self.highs.setOptionValue("mip_rel_gap", budget.gap if budget else 0.0)
+        self.highs.setOptionValue("time_limit", budget.seconds_left if budget else math.inf)
+        self.highs.setOptionValue("objective_bound", cutoff / self.money_unit)
+        self._run_watched(activity)
+        result = self._result()
+        return result if result.value < cutoff else result._replace(x=None)
+
+    def _run_watched(self, activity: str) -> None:
+        """HiGHS runs in a thread, so that this one can still see Ctrl-C and report.
+
+        highspy's own `startSolve` allows one solve in a process, and the app runs several.
+        """
+        highs, started, gaps = self.highs, time.monotonic(), deque([math.inf], maxlen=1)
+        highs.HandleUserInterrupt = True
+        highs.cbMipInterrupt += lambda event: gaps.append(event.data_out.mip_gap)
+        worker = threading.Thread(target=self._run_in_thread, name="HiGHS", daemon=True)
+        try:
+            worker.start()
+            while worker.is_alive():
+                gap = f", gap {gaps[0]:.3%}" if math.isfinite(gaps[0]) else ""
+                report_activity(f"{activity}, {time.monotonic() - started:.0f} s{gap}")
+                worker.join(_SECONDS_BETWEEN_REPORTS)
+        except BaseException:
+            highs.cancelSolve()
+            raise
+        highs.HandleUserInterrupt = False
+        highs.cbMipInterrupt.clear()
+
+    def _run_in_thread(self) -> None:
+        self.highs.run()
+        highspy.Highs.resetGlobalScheduler(False)  # or ending the thread can hang on Windows
+
+    def _status(self) -> Any:
+        status = self.highs.getModelStatus()
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, *_NO_SOLUTION):
+            raise UnsolvedError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
+        return status
+
+    def _result(self) -> Solved:
+        status, info = self._status(), self.highs.getInfo()
+        if status in _NO_SOLUTION:
+            return Solved(None, math.inf, math.inf, True)
+        finished, value = status == _Status.kOptimal, info.objective_function_value
+        bound = info.mip_dual_bound if self._is_mip else value if finished else -math.inf
+        if not (finished or (self._is_mip and info.primal_solution_status == _FEASIBLE)):
+            return Solved(None, math.inf, bound * self.money_unit, False)
+        x = np.array(self.highs.getSolution().col_value)
+        return Solved(x, value * self.money_unit, bound * self.money_unit, finished)

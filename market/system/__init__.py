@@ -1,0 +1,1 @@
+"""What the ISO knows besides the bids."""

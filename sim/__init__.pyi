@@ -1,0 +1,10 @@
+from .experiments.study import experiment as experiment
+from .loading import load as load
+from .model import MarketModel as MarketModel
+from .results import Results as Results
+from .studies.deviations import deviate as deviate
+from .studies.equilibria import equilibrium as equilibrium
+from .studies.paper import paper as paper
+from .studies.runs import clear as clear
+from .studies.runs import simulate as simulate
+from .studies.runs import sweep as sweep

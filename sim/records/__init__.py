@@ -1,0 +1,1 @@
+"""Rounds, the tables made of them, and their files."""

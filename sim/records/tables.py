@@ -1,0 +1,189 @@
+"""Turns recorded rounds into the tidy result tables."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from market import InputError
+from market.audit.checks import Check
+from market.clearing.compiled.problem import SAME_COST
+from market.support.arrays import Floats
+from sim.records.record import LazyTables
+from sim.records.rounds import Cleared, Round, average_price
+
+TABLES = ("markets", "suppliers", "prices", "dispatch")
+TABLES_OF = dict.fromkeys(("clear", "sweep", "simulate"), TABLES) | {
+    "deviate": ("deviations", "landscapes", *TABLES),
+    "equilibrium": ("equilibria", "profiles", *TABLES),
+    "paper": ("remarks", "figure1", "figure2", "figure3", "figure4", "markets"),
+}
+
+# A sum this small beside its terms is rounding error.
+_ROUNDING = 1e-11
+
+
+def tabulate(scheme: str, suppliers: Sequence[str], rounds: Sequence[Round]) -> LazyTables:
+    columns = _Columns(suppliers, rounds)
+    by_supplier, by_period = {"supplier": suppliers}, {"period": range(1, columns.periods + 1)}
+    layouts: dict[str, tuple[Callable[[], Mapping[str, ArrayLike]], Mapping[str, Any]]] = {
+        "markets": (columns.markets, {}),
+        "suppliers": (columns.suppliers, by_supplier),
+        "prices": (columns.prices, by_period),
+        "dispatch": (columns.dispatch, {**by_supplier, **by_period}),
+    }
+
+    def table(data: Callable[[], Mapping[str, ArrayLike]], axes: Mapping[str, Any]) -> pd.DataFrame:
+        levels = {"scheme": [scheme], "round": [each.number for each in rounds], **axes}
+        keys = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
+        values = {name: _column(name, value) for name, value in data().items()}
+        return pd.DataFrame({**{name: keys.get_level_values(name) for name in levels}, **values})
+
+    return LazyTables({name: partial(table, *layouts[name]) for name in TABLES})
+
+
+def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """Tables of the same name, end to end."""
+    return {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+
+
+_YES_OR_NO = {"committed", "revenue_adequate", "would_self_schedule", "tie_rule_applied"}
+_COUNTS = {"suppliers_with_loss", "suppliers_self_scheduling"}
+
+
+def _column(name: str, values: ArrayLike) -> Any:
+    flat = np.ravel(values)
+    if name in _YES_OR_NO:
+        return pd.arrays.BooleanArray(flat > 0, np.isnan(flat))
+    if name in _COUNTS:
+        return pd.array(flat, dtype="Int64")
+    return flat + 0.0 if flat.dtype.kind == "f" else flat  # adding zero clears a negative zero
+
+
+def _without_noise(amount: Floats, size: Floats) -> Floats:
+    return np.where(np.abs(amount) <= _ROUNDING * size, 0.0, amount)
+
+
+class _Columns:
+    """The rounds stacked into arrays, with NaN for a round that did not clear."""
+
+    def __init__(self, suppliers: Sequence[str], rounds: Sequence[Round]) -> None:
+        self.rounds, self.units = rounds, len(suppliers)
+        self.periods = rounds[0].demand.periods
+        self.load = np.array([each.demand.load for each in rounds])
+        self.price = self._stack(lambda c: c.settlement.prices, self.periods)
+        self.price[self.load == 0] = np.nan
+        by_unit_and_period = (self.units, self.periods)
+        self.quantity = self._stack(lambda c: c.settlement.schedule.quantity, *by_unit_and_period)
+        self.committed = self._stack(lambda c: c.settlement.schedule.committed, *by_unit_and_period)
+        self.marginal_adjustment = self._stack(
+            lambda c: c.settlement.marginal_adjustments, *by_unit_and_period
+        )
+        checks = self._stack(lambda c: c.checks, self.units, len(Check._fields))
+        self.true_cost, self.profit, self.lost, self.lost_at_price = np.moveaxis(checks, 2, 0)
+        self.payment = self.true_cost + self.profit
+        side_payment = self._stack(lambda c: c.settlement.side_payments, self.units)
+        self.side_payment = _without_noise(side_payment, np.abs(self.payment))
+
+    def _stack(self, pick: Callable[[Cleared], ArrayLike | None], *shape: int) -> Floats:
+        stacked = np.full((len(self.rounds), *shape), np.nan)
+        for row, each in enumerate(self.rounds):
+            if each.cleared and (value := pick(each.cleared)) is not None:
+                stacked[row] = value
+        return stacked
+
+    def markets(self) -> dict[str, ArrayLike]:
+        rounds = self.rounds
+        losers = np.heaviside(-self.profit, 0).sum(axis=1)
+        turnover = (np.abs(self.payment) + np.abs(self.side_payment)).sum(axis=1)
+        details = dict.fromkeys(key for each in rounds for key in each.details)
+        columns: dict[str, ArrayLike] = {
+            "demand": self.load.sum(axis=1),
+            "status": [each.status for each in rounds],
+            "price": [
+                average_price(prices, each.demand)
+                for prices, each in zip(self.price.tolist(), rounds, strict=True)
+            ],
+            "total_cost": self.true_cost.sum(axis=1),
+            "bid_cost": self._stack(lambda c: c.bid_cost),
+            "consumer_payment": self.payment.sum(axis=1),
+            "external_uplift": _without_noise(self.side_payment.sum(axis=1), turnover),
+            "total_profit": _without_noise(self.profit.sum(axis=1), turnover),
+            "lost_opportunity": self.lost.sum(axis=1),
+            "lost_opportunity_at_price": self.lost_at_price.sum(axis=1),
+            "efficiency_loss": self._efficiency_loss(),
+            "revenue_adequate": 1 - np.sign(losers),
+            "suppliers_with_loss": losers,
+            "suppliers_self_scheduling": np.sign(self.lost).sum(axis=1),
+            "bids_capped": [each.bids_capped for each in rounds],
+            "engine": [r.cleared.settlement.schedule.engine if r.cleared else "" for r in rounds],
+            "gap": self._stack(lambda c: c.settlement.schedule.gap),
+            "tie_rule_applied": self._stack(lambda c: c.settlement.schedule.tie_rule_applied),
+            "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
+        }
+        for key in details.keys() & {*columns, "scheme", "round"}:
+            raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")
+        return columns | {key: [r.details.get(key, np.nan) for r in rounds] for key in details}
+
+    def _efficiency_loss(self) -> Floats:
+        least = self._stack(lambda c: c.least_true_cost)
+        excess = self.true_cost.sum(axis=1) - least
+        is_least = excess <= 2 * SAME_COST * np.abs(self.true_cost).sum(axis=1)
+        return np.where(is_least, 0.0, excess / np.where(least == 0, np.nan, np.abs(least)))
+
+    def suppliers(self) -> dict[str, ArrayLike]:
+        return {
+            "marginal_bid": [each.marginal_bids for each in self.rounds],
+            "startup_bid": [each.startup_bids for each in self.rounds],
+            "committed": self.committed.max(axis=2),
+            "quantity": self.quantity.sum(axis=2),
+            "true_cost": self.true_cost,
+            "payment": self.payment,
+            "side_payment": self.side_payment,
+            "profit": self.profit,
+            "revenue_adequate": np.heaviside(self.profit, 1),
+            "lost_opportunity": self.lost,
+            "lost_opportunity_at_price": self.lost_at_price,
+            "would_self_schedule": self.lost,
+            "marginal_adjustment": self._mean_adjustment(),
+            "startup_adjustment": self._stack(
+                lambda c: c.settlement.startup_adjustments, self.units
+            ),
+        }
+
+    def _mean_adjustment(self) -> Floats:
+        """Weighted by output, if there is any, so that Δb·q is the charge."""
+        weights = np.where(self.quantity.any(axis=2, keepdims=True), self.quantity, 1.0)
+        shares = weights / weights.sum(axis=2, keepdims=True)
+        mean: Floats = (self.marginal_adjustment * shares).sum(axis=2)
+        return mean
+
+    def prices(self) -> dict[str, ArrayLike]:
+        marginal = self._stack(
+            lambda c: c.marginal_prices and c.marginal_prices[:3], 3, self.periods
+        )
+        marginal[:, 0][self.load == 0] = np.nan
+        return {
+            "demand": self.load,
+            "price": self.price,
+            "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, self.periods),
+            "marginal_price": marginal[:, 0],
+            "marginal_reserve_price": self._stack(
+                lambda c: c.marginal_prices and c.marginal_prices.reserve, self.periods
+            ),
+            "lowest_dual": marginal[:, 1],
+            "highest_dual": marginal[:, 2],
+        }
+
+    def dispatch(self) -> dict[str, ArrayLike]:
+        return {
+            "committed": self.committed,
+            "quantity": self.quantity,
+            "reserve": self._stack(
+                lambda c: c.settlement.schedule.reserve, self.units, self.periods
+            ),
+            "marginal_adjustment": self.marginal_adjustment,
+        }
