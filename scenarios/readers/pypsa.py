@@ -9,11 +9,13 @@ from scenarios.readers.fleet_terms import TERMS
 from scenarios.readers.named_columns import NamedColumns
 from scenarios.readers.pypsa_export import Part, Series, parts_beside
 from scenarios.readers.pypsa_generator import DEFAULTS, FLAGS, MAY_VARY, Generator, Market, Obstacle
+from scenarios.readers.pypsa_headings import attribute_of, restore_headings
 from scenarios.tables.grids import Line
 from scenarios.tables.matching import Vocabulary
 from scenarios.tables.table import Table, listed, text_of
 
 _NOTED_DEFAULTS = ("p_min_pu", "p_max_pu", "marginal_cost", "start_up_cost")
+_SURE_SIGNS = {"committable", "p_min_pu", "p_max_pu"}
 _NO_LIMIT = {"e_sum_min": "-inf", "e_sum_max": "inf"}
 _COST_CURVES = [f"generators-marginal_cost{end}" for end in ("-pw", "_pw", "_piecewise")]
 _WEIGHTS = ("objective", "generators", "weightings")
@@ -28,9 +30,12 @@ _READING = (
 def recognises(table: Table) -> bool:
     """Not if a column gives a limit or a cost under a name that PyPSA would not."""
     labels = {column.label.casefold() for column in table.columns}
+    meant = {attribute_of(label) or label for label in labels}
     vocabulary = Vocabulary(TERMS, table.settings)
-    foreign = {vocabulary.field_of(label) for label in labels.difference(DEFAULTS, FLAGS)}
-    is_marked = "p_nom" in labels and labels & {"bus", "committable"}
+    foreign = {vocabulary.field_of(label) for label in meant.difference(DEFAULTS, FLAGS)}
+    # Many a table has a `Pnom` and a bus, so another spelling needs a surer sign.
+    is_exact = meant == labels
+    is_marked = "p_nom" in meant and (meant & _SURE_SIGNS or (is_exact and "bus" in meant))
     return bool(is_marked) and not foreign - {None, "name"}
 
 
@@ -48,6 +53,7 @@ class _Hindrance(NamedTuple):
 class _Reader:
     def __init__(self, table: Table) -> None:
         self.table, self.ignored = table, table.settings.ignore
+        restore_headings(table)
         table.names = name = table.find("name") or table.columns[0]
         self.titles = [text_of(record.cells[name.place]) for record in table.records]
         parts = parts_beside(table)
@@ -62,6 +68,7 @@ class _Reader:
 
     def entries(self) -> Iterator[tuple[Line, dict[str, Any]]]:
         self._check_export()
+        self._refuse_rows_without_a_bus()
         read, remarks = [], dict[str, list[str]]()
         for record, title in zip(self.table.records, self.titles, strict=True):
             if not self.columns.flag(record, "active", True):
@@ -113,6 +120,13 @@ class _Reader:
                 self._hinder_all("day", snapshots, "has investment periods")
             if any(set(weights) != {1} for weights in series.values()):
                 self._hinder_all("day", snapshots, "has weightings other than 1, an hour")
+
+    def _refuse_rows_without_a_bus(self) -> None:
+        """PyPSA writes none, so such a row may be a total."""
+        table, bus = self.table, self.table.find("bus")
+        rows = [record for record in table.records if bus and record.cells[bus.place] == ""]
+        for record in rows if len(rows) < len(table.records) else []:
+            table.faults.append(f"{table.where(record)} has no bus: name one, or delete the entry")
 
     def _generator(self, record: Line, title: str) -> Generator:
         numbers = {}

@@ -64,6 +64,7 @@ class Part(NamedTuple):
         for record in records:
             record.cells.extend([""] * (width - len(record.cells)))
         columns = [Column(n, n + 1, text_of(cell)) for n, cell in enumerate(head.cells)]
+        columns = [c for c in columns if any(line.cells[c.place] != "" for line in grid.lines)]
         return Table(Path(self.label), own, columns, records, delimiter=grid.delimiter)
 
 

@@ -91,6 +91,17 @@ def test_a_series_keeps_its_decimal_points_beside_a_table_with_commas(market):
     assert cost(market(table, beside, setting='decimal = ","')) == 160 * 1.125
 
 
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Name,Bus,P Nom,Marginal Cost,P Max Pu,Ramp Limit Up,P Init",
+        "name,bus,p_nom,marginal_cost,p_max_pu,ramp_limit_up,p_init\n,,MW,$/MWh,p.u.,-,MW",
+    ],
+)
+def test_retyped_headings_keep_pypsas_meaning(market, head):
+    assert cost(market(f"{head}\nA,b,100,20,1,0.1,50\nB,b,200,70,1,,\n")) == 130 * 20 + 30 * 70
+
+
 WEIGHTED = ",snapshot,objective,stores,generators\n0,a,3,3,3\n1,b,3,3,3\n"
 DAY_ONLY = [
     (table_with(e_sum_max=(100, "inf")), {}),
@@ -150,6 +161,8 @@ def test_series_beside_a_table_of_another_name_are_asked_about(market):
         (PLAIN, series("A", 1, 0.5, 1), "has 3 values, and the day 2"),
         (PLAIN, ",A\n0,0,5\n1,1\n", "expected a row of headings"),
         (PLAIN, "A,B\n0.5,1\n1,1\n", "first column is headed 'A'"),
+        (PLAIN + "Total,,300,90\n", series("A", 1, 1), "'Total' has no bus"),
+        (table_with(**{"p_max_pu (%)": (90, 90)}), series("A", 1, 1), "not in PyPSA's unit"),
         (table_with(p_set=(120, "")), series("A", 1, 1), "p_set of 120 MW is outside"),
         (table_with(p_min_pu=(-1, 0)), series("A", 1, 1), "cannot consume"),
     ],
@@ -229,7 +242,8 @@ def pypsa_costs(network, buses):
     units = network.generators
     units["active"] &= units["bus"].isin(buses)
     network.loads["active"] = network.loads["bus"].isin(buses)
-    options = {"mip_rel_gap": 0, "output_flag": False}
+    # HiGHS's presolve calls PyPSA's model of seed 11 infeasible, and SCIP solves it.
+    options = {"mip_rel_gap": 0, "presolve": "off", "output_flag": False}
     if network.optimize(solver_options=options, include_objective_constant=False)[0] != "ok":
         return None
     solved, prices = (
@@ -248,7 +262,7 @@ def pypsa_costs(network, buses):
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-@pytest.mark.parametrize("seed", range(NETWORKS))
+@pytest.mark.parametrize("seed", range(1, NETWORKS + 1))
 def test_random_fleets_cost_what_pypsa_finds(seed, market, tmp_path):
     network = random_network(pytest.importorskip("pypsa"), seed)
     network.export_to_csv_folder(tmp_path)
@@ -260,7 +274,6 @@ def test_random_fleets_cost_what_pypsa_finds(seed, market, tmp_path):
         except InfeasibleDemandError:
             assert pypsa_costs(network, [bus]) is None
     assert costs == pytest.approx(pypsa_costs(network, list(costs)), rel=1e-7)
-    print("COUNT", len(costs))
 
 
 def test_series_in_other_sheets_of_a_workbook_are_read(market, tmp_path):
