@@ -67,5 +67,6 @@ class Settlement:
             repeat(zeros) if marginal is None else marginal.tolist(),
             repeat(0.0) if startup is None else startup.tolist(),
             schedule.reserve.tolist(),
+            strict=False,
         )
         return [Statement(prices, reserve_prices, schedule.precision, *own) for own in columns]

@@ -46,9 +46,10 @@ def read_fleet_table(path: Path, settings: TableSettings) -> dict[str, Any]:
     if len(table.records) > MOST_UNITS + 1:
         table.faults.append(f"has {len(table.records):,} suppliers; the limit is {MOST_UNITS:,}")
         table.raise_faults()
-    tool = next((each for each in (pypsa, rts_gmlc) if each.recognises(table)), None)
-    if tool and not settings.columns:
-        suppliers = _validated(table, list(tool.entries(table)), {})
+    if pypsa.recognises(table):
+        suppliers = _validated(table, _overlaid(table, vocabulary, list(pypsa.entries(table))), {})
+    elif rts_gmlc.recognises(table) and not settings.columns:
+        suppliers = _validated(table, list(rts_gmlc.entries(table)), {})
     else:
         suppliers = _by_headings(table, vocabulary)
     if not suppliers and not table.faults:
@@ -61,6 +62,19 @@ def read_fleet_table(path: Path, settings: TableSettings) -> dict[str, Any]:
         refusals = {"day": notes[-1]} | suppliers[0].refusals
         suppliers[0] = suppliers[0].model_copy(update={"refusals": refusals})
     return {"suppliers": suppliers, "notes": notes}
+
+
+def _overlaid(table: Table, vocabulary: Vocabulary, entries: list[_Entry]) -> list[_Entry]:
+    """With a column of firms, and with each field under `columns` in place of the tool's."""
+    wanted = {"firm", *table.settings.columns}
+    sources = {f: s for f, s in find_columns(table, vocabulary)[0].items() if f in wanted}
+    if not sources:
+        return entries
+    fields = Fields(table, TERMS, sources)
+    for record, entry in entries:
+        entry |= {f: fields.read(record, f) for f in sources if not fields.is_blank(record, f)}
+    table.notes.append(f"but read {', '.join(sources)} as the settings or the headings say")
+    return entries
 
 
 def _by_headings(table: Table, vocabulary: Vocabulary) -> list[Supplier]:

@@ -36,7 +36,7 @@ def recognises(table: Table) -> bool:
     # Many a table has a `Pnom` and a bus, so another spelling needs a surer sign.
     is_exact = meant == labels
     is_marked = "p_nom" in meant and (meant & _SURE_SIGNS or (is_exact and "bus" in meant))
-    return bool(is_marked) and not foreign - {None, "name"}
+    return bool(is_marked) and not foreign - {None, "name", "firm"}
 
 
 def entries(table: Table) -> Iterator[tuple[Line, dict[str, Any]]]:
@@ -135,7 +135,8 @@ class _Reader:
             numbers[name] = series if len(set(series)) > 1 else series[:1]
         flags = {name: self.columns.flag(record, name, usual) for name, usual in FLAGS.items()}
         generator = Generator(numbers, flags)
-        if "committable" not in self.columns and generator["start_up_cost"]:
+        is_settled = "committable" in self.columns or "startup_cost" in self.table.settings.columns
+        if generator["start_up_cost"] and not is_settled:
             cause = "is charged only where a column committable says True"
             self._hinder(Obstacle("any", "start_up_cost", cause), title)
         return generator

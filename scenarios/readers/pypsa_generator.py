@@ -159,6 +159,8 @@ class Generator:
         return limits and limits | {"ramp_rule": "pypsa"}
 
     def _on_before(self) -> dict[str, Any]:
+        if not self._ramps():  # then its output before the day is of no account
+            return {"unit_on_t0": True, "power_output_t0": self._ranges[0][0]}
         output = float(self["p_init"]) if self._is_set("p_init") else None
         return {"unit_on_t0": True, "power_output_t0": output, "ramp_rule": "pypsa"}
 

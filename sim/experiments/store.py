@@ -10,6 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from market import InputError, choose_schemes
+from scenarios.supplier import TIME_FIELDS
 from sim.experiments.plan import Plan, Run, without_wording
 from sim.experiments.runner import storing
 from sim.records.storage import (
@@ -120,8 +121,16 @@ def _check_contents(folder: Path, settings: dict[str, Any]) -> None:
 
 def _essence(settings: dict[str, Any]) -> dict[str, Any]:
     """What decides the results, whatever its wording and order."""
-    cases = ([case["labels"], without_wording(case["scenario"])] for case in settings["cases"])
+    cases = ([case["labels"], _in_force(case["scenario"])] for case in settings["cases"])
     return without_wording(settings["experiment"]) | {
         "schemes": sorted(settings["schemes"]),
         "its grid or scenarios": sorted(json.dumps(case, sort_keys=True) for case in cases),
     }
+
+
+def _in_force(scenario: dict[str, Any]) -> dict[str, Any]:
+    """One period has no use for a day's fields, which a later reader may fill in otherwise."""
+    idle = () if "day" in scenario["demand"] else (*TIME_FIELDS, "ramp_rule")
+    fields = without_wording(scenario)
+    kept = [{k: v for k, v in each.items() if k not in idle} for each in fields["suppliers"]]
+    return fields | {"suppliers": kept}

@@ -285,3 +285,14 @@ def test_series_in_other_sheets_of_a_workbook_are_read(market, tmp_path):
             sheet.append(line.split(","))
     book.save(tmp_path / "network.xlsx")
     assert cost(market(file="network.xlsx")) == 130 * 20 + 30 * 70
+
+
+def test_a_column_of_owners_or_a_mapping_leaves_the_rest_pypsas(tmp_path):
+    (tmp_path / "generators.csv").write_text(
+        "name,bus,p_nom,owner,vom,ramp_limit_up,p_init\nA,b,100,North,20,0.1,50\nB,b,200,,70,,\n"
+    )
+    fleet = {"file": str(tmp_path / "generators.csv"), "columns": {"marginal_cost": "vom"}}
+    market = load_scenario({"fleet": fleet, "demand": {"day": [80, 80]}})
+    assert market.fleet.owners == ("North", "B")
+    cost = sim.clear(market, schemes="marginal").markets["total_cost"].item()
+    assert cost == pytest.approx((60 + 70) * 20 + (20 + 10) * 70)

@@ -45,7 +45,8 @@ class UnitBlock(Block):
             return np.full(len(injection), marginal)
         points, bend = np.array(self._unit.shape.bend).T
         segments = points[1:-1].searchsorted(injection + _AT_A_KINK)
-        return np.array(marginal + np.diff(bend) / np.diff(points), np.float64).take(segments)
+        slopes: Floats = marginal + (np.diff(bend) / np.diff(points))[segments]
+        return slopes
 
 
 @lru_cache(maxsize=4)
