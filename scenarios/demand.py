@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -88,6 +90,18 @@ class DemandProcess(Section):
             return max(0.0, rng.normal(self.mean, self.std))
         profile = self.profile or [self.constant or 0.0]
         return profile[rounds_before % len(profile)] + 0.0
+
+    def quantile(self, share: float) -> float:
+        """The demand that this share of the rounds lies below."""
+        if self.low is not None and self.high is not None:
+            return float(self.low + share * (self.high - self.low))
+        if self.mean is not None and self.std is not None:
+            return max(0.0, self.mean + self.std * NormalDist().inv_cdf(share or 1e-300))
+        return self._ascending[int(share * len(self._ascending))] + 0.0
+
+    @cached_property
+    def _ascending(self) -> list[float]:
+        return sorted(self.profile or [self.constant or 0.0])
 
 
 @dataclass

@@ -15,6 +15,7 @@ from market.support.names import unknown_name
 from market.system.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
+from scenarios.mitigation import Mitigation
 from scenarios.readers.linked_files import with_files_read
 from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence, StrategyChoice
 from scenarios.stuck_units import stuck_units
@@ -51,6 +52,7 @@ class Scenario(Section):
         DEFAULT_VALUE_OF_LOST_LOAD,
         description="In $/MWh; what `vcg` counts for demand that cannot be met without a unit",
     )
+    mitigation: Mitigation | None = Field(None, description="Limits on bids relative to true costs")
 
     @field_validator("suppliers", mode="before")
     @classmethod
@@ -147,6 +149,8 @@ class Scenario(Section):
     def all_notes(self) -> list[str]:
         """`notes`, and what a day assumes or a market of one period leaves out."""
         notes, suppliers = [*self.notes], self.suppliers
+        if self.mitigation:
+            notes.append(str(self.mitigation))
         if self.day and all(each.ramp_up_limit is None for each in suppliers):
             notes.append("No unit has a ramp_up_limit.")
         if self.day and not any(each.unit_on_t0 for each in suppliers):

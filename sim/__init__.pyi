@@ -8,3 +8,4 @@ from .studies.paper import paper as paper
 from .studies.runs import clear as clear
 from .studies.runs import simulate as simulate
 from .studies.runs import sweep as sweep
+from .trials.study import trial as trial

@@ -3,19 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
+from itertools import chain
+from operator import ne
 from random import Random
 from typing import Any
 
 import numpy as np
 
 from agents import Bidder, Feedback, ISOAgent, Notice, SupplierAgent
+from agents.strategies.no_regret import form_players
 from market import Auction, Bid, Demand, Scheme, Settlement, SolverOptions, choose_schemes
 from market.audit.checks import Check
 from market.bids import truthful_bids
 from market.clearing_house import ClearingHouse
 from market.errors import InfeasibleDemandError, InputError, UnsolvedError
 from market.gaming.what_if import Rules, WhatIf
-from scenarios import load_scenario
+from market.monitor import Monitor
+from scenarios import Scenario, load_scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies, assign_strategies
 from sim.mesa_support import Model, RecordedRounds
@@ -53,7 +57,7 @@ class MarketModel(Model):
         demand_seed, supplier_seed = np.random.SeedSequence(seed).spawn(2)
         self._demands = market.demands(np.random.default_rng(demand_seed))
         self._given_seed, house = seed, _house or ClearingHouse(market.fleet, solver)
-        self.iso = ISOAgent(self, house, schemes[0], shuffle)
+        self.iso = ISOAgent(self, house, schemes[0], shuffle, _monitor(market, house.options))
         self.suppliers = [
             SupplierAgent(self, Bidder(unit, cost, market.caps, Random(own_seed)), own_strategy)
             for unit, cost, own_strategy, own_seed in zip(
@@ -65,9 +69,11 @@ class MarketModel(Model):
             )
         ]
         self._truthful_bids = truthful_bids(market.costs)
-        self.rules = Rules.of(schemes[0], market.caps, market.costs)
+        self.rules = Rules.of(schemes[0], market.caps, market.costs, self.iso.monitor)
+        self.players = form_players(market.fleet, [each.strategy for each in self.suppliers])
         self.next_demand = next(self._demands)
         self._auction: Auction | None = None
+        self._submitted: list[Bid] = []
         self.round = 0
         self.history: list[Round] = []
         self.failure: InfeasibleDemandError | UnsolvedError | None = None
@@ -76,7 +82,8 @@ class MarketModel(Model):
     def step(self) -> None:
         self.round += 1
         demand, self.next_demand = self.next_demand, next(self._demands)
-        self._auction = auction = self.iso.collect(self._call_for_bids(demand), demand)
+        self._submitted = self._call_for_bids(demand)
+        self._auction = auction = self.iso.collect(self._submitted, demand)
         try:
             settlement = self.iso.settle(auction)
         except (InfeasibleDemandError, UnsolvedError) as failure:
@@ -128,9 +135,13 @@ class MarketModel(Model):
             return notice
         owned = last.fleet.units_by_owner[last.fleet.owners[unit]]
 
+        monitor, submitted = self.iso.monitor, self._submitted
+
         def profits_if(bids: Sequence[Bid]) -> Sequence[float]:
-            repeated = self.iso.house.auction(last.bids, demand, last.listing)
-            allowed = np.array([self.market.caps.clip(bid) for bid in bids])
+            standing = tuple(monitor.mitigate(submitted, demand) if monitor else submitted)
+            repeated = self.iso.house.auction(standing, demand, last.listing)
+            given = np.fromiter(chain.from_iterable(bids), np.float64, 2 * len(bids)).reshape(-1, 2)
+            allowed = given.clip(*self.market.caps.corners)
             try:
                 return list(WhatIf(repeated, self.rules, [unit], owned).profits(allowed).tolist())
             except InfeasibleDemandError:
@@ -153,6 +164,8 @@ class MarketModel(Model):
             self.suppliers, owners, auction.bids, settlement.schedule.energy.tolist(), strict=True
         ):
             supplier.learn(Feedback(demand, price, bid, quantity, profits[owner]))
+        for player in self.players:
+            player.learn(auction, self.rules)
 
     def _least_true_cost(self, auction: Auction) -> float:
         """The yardstick of efficiency. It is worked out beside the market, which never sees it."""
@@ -170,7 +183,17 @@ class MarketModel(Model):
             status = "infeasible" if isinstance(outcome, InfeasibleDemandError) else "unsolved"
         bids = auction.marginal_bids, auction.startup_bids
         capped = sum(supplier.was_capped for supplier in self.suppliers)
-        self.history.append(Round(self.round, auction.demand, *bids, capped, status, cleared))
+        mitigated = sum(map(ne, auction.bids, self._submitted)) if self.iso.monitor else 0
+        self.history.append(
+            Round(self.round, auction.demand, *bids, capped, mitigated, status, cleared)
+        )
+
+
+def _monitor(market: Scenario, options: SolverOptions) -> Monitor | None:
+    if (rule := market.mitigation) is None:
+        return None
+    markups = rule.marginal_markup, rule.startup_markup
+    return Monitor(market.fleet, market.costs, markups, rule.applies_to == "pivotal", options)
 
 
 def _chosen_seed(seed: object, rng: object) -> int:

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from agents.strategies.best_response import BestResponse
 from agents.strategies.learners import Exp3, QLearning, RothErev
+from agents.strategies.no_regret import NoRegret
 from agents.strategies.rules import Fixed, Markup, SelfCommit, SelfSchedule, Truthful
 from agents.strategies.strategy import Strategy
 from market import InputError
@@ -22,6 +23,7 @@ _BUILT_IN: tuple[type[Strategy], ...] = (
     RothErev,
     QLearning,
     Exp3,
+    NoRegret,
 )
 
 STRATEGIES = {strategy.name: strategy for strategy in _BUILT_IN}

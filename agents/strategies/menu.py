@@ -19,9 +19,17 @@ class MenuStrategy(Strategy):
     marginal_steps: _Steps = 10
     startup_steps: _Steps = 4
     below_cost: bool = False
+    cost_scaled: bool | None = None
+    """Whether the steps start at a small share of the unit's own cost, however far the caps are."""
 
     def start(self) -> None:
+        unit, cost, caps = self.bidder.unit, self.bidder.cost, self.bidder.caps
         grid = BidGrid(self.marginal_steps, self.startup_steps, self.below_cost, curvature=2)
-        self.menu = list(dict.fromkeys(grid.bids(self.bidder.cost, self.bidder.caps)))
+        bids = (
+            grid.scaled_bids(unit.capacity, cost, caps)
+            if self.cost_scaled
+            else grid.bids(cost, caps)
+        )
+        self.menu = list(dict.fromkeys(bids))
         self.choice = 0
         """The place on the menu of the latest bid. The first is truthful."""

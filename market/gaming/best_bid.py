@@ -32,7 +32,7 @@ def best_bid(what_if: WhatIf, leads: Floats | None = None) -> BestBid:
     standing = what_if.auction.bids[what_if.movers[0]]
     trials.evaluate(np.vstack([standing, *_beside_the_jumps(what_if)]))
     if leads is None:
-        zoom(trials.evaluate, what_if.rules.caps, _effort(what_if), noise)
+        zoom(trials.evaluate, what_if.caps, _effort(what_if), noise)
     else:
         trials.evaluate(leads)
     ranked = trials.ranked(standing, noise)[:_KEPT_LEADS]
@@ -62,7 +62,7 @@ class _Trials:
         self._rows: list[Floats] = []
 
     def evaluate(self, bids: Floats) -> Floats:
-        bids = np.clip(bids, *self._what_if.rules.caps.corners)
+        bids = np.clip(bids, *self._what_if.caps.corners)
         profits = self._what_if.profits(bids)
         self._rows.append(np.column_stack([bids, profits]))
         return profits
@@ -70,7 +70,7 @@ class _Trials:
     def ranked(self, standing: Bid, noise: float) -> Floats:
         """Rows (b, f, profit), best first. Of equals, the nearest to the standing bid is first."""
         rows = np.vstack(self._rows)
-        span = np.ptp(self._what_if.rules.caps.corners, axis=0)
+        span = np.ptp(self._what_if.caps.corners, axis=0)
         distance = (np.abs(rows[:, :2] - standing) / np.where(span > 0, span, 1)).sum(axis=1)
         shortfall = np.floor((rows[:, 2].max() - rows[:, 2]) / noise)
         return rows[np.lexsort((distance, shortfall))]
@@ -99,9 +99,7 @@ def _one_sided(
             standing._replace(marginal=standing.marginal + extra / output),
             standing._replace(startup=standing.startup + extra),
         ):
-            if what_if.rules.caps.allows(plain) and (
-                (earned := what_if.profit(plain)) >= profit - noise
-            ):
+            if what_if.caps.allows(plain) and ((earned := what_if.profit(plain)) >= profit - noise):
                 return plain, earned
     return bid, profit
 
@@ -110,9 +108,7 @@ def _shortened(what_if: WhatIf, bid: Bid, profit: float, noise: float) -> tuple[
     """A bid with few digits, if one is as good. It can then be copied from a screen."""
     for digits in range(1, 12):
         for short in itertools.starmap(Bid, itertools.product(*(_near(n, digits) for n in bid))):
-            if what_if.rules.caps.allows(short) and (
-                (earned := what_if.profit(short)) >= profit - noise
-            ):
+            if what_if.caps.allows(short) and ((earned := what_if.profit(short)) >= profit - noise):
                 return short, earned
     return bid, profit
 

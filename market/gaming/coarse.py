@@ -16,13 +16,13 @@ _HALVINGS = 3
 
 def coarse_grid(what_if: WhatIf) -> list[Bid]:
     """The standing bid, and markups on the true b and f, each up to its cap."""
-    unit, rules = what_if.movers[0], what_if.rules
+    unit, rules, caps = what_if.movers[0], what_if.rules, what_if.caps
     marginal, startup = float(rules.marginal_costs[unit]), float(rules.startup_costs[unit])
-    size = abs(marginal) or 0.1 * abs(rules.caps.max_marginal)
-    marginals = [*(marginal + size * markup for markup in _MARKUPS), rules.caps.max_marginal]
-    startups = [startup, 0.0, 2 * startup, rules.caps.max_startup]
+    size = abs(marginal) or 0.1 * abs(caps.max_marginal)
+    marginals = [*(marginal + size * markup for markup in _MARKUPS), caps.max_marginal]
+    startups = [startup, 0.0, 2 * startup, caps.max_startup]
     bids = itertools.starmap(Bid, itertools.product(marginals, startups))
-    return list(dict.fromkeys([what_if.auction.bids[unit], *map(rules.caps.clip, bids)]))
+    return list(dict.fromkeys([what_if.auction.bids[unit], *map(caps.clip, bids)]))
 
 
 def coarse_best_bid(what_if: WhatIf) -> BestBid:

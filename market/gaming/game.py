@@ -21,7 +21,7 @@ class Game:
         self._auction, self._rules = auction, rules
         self._owned = list(auction.fleet.units_by_owner.values())
         costs = map(Cost, rules.marginal_costs.tolist(), rules.startup_costs.tolist())
-        menus = [grid.bids(cost, rules.caps) for cost in costs]
+        menus = [grid.bids(cost, rules.caps_of(auction, [unit])) for unit, cost in enumerate(costs)]
         self._actions = [
             list(dict.fromkeys(zip(*(menus[unit] for unit in owned), strict=True)))
             for owned in self._owned

@@ -6,6 +6,7 @@ import numpy as np
 
 from market.bids import Bid, BidCaps, Cost
 from market.errors import InputError
+from market.gaming.scale import BidScale
 
 MOST_STEPS = 1000
 
@@ -37,9 +38,18 @@ class BidGrid:
             for startup in self._values(0.0, cost.startup, caps.max_startup, self.startup_steps)
         ]
 
+    def scaled_bids(self, capacity: float, cost: Cost, caps: BidCaps) -> list[Bid]:
+        """As many, at even steps of the scale that suits this unit's costs."""
+        scale = BidScale([capacity], [cost], caps)
+        steps = scale.for_all(*map(self._even, (self.marginal_steps, self.startup_steps)))
+        return list(map(Bid._make, scale.bids(steps)[:, 0].tolist()))
+
+    def _even(self, steps: int) -> list[float]:
+        below = np.linspace(0, 1, 1 + self.below_cost * (steps // 2))[1:]
+        return [*np.linspace(0, 1, steps), *-below]
+
     def _values(self, lowest: float, cost: float, highest: float, steps: int) -> list[float]:
-        above = np.linspace(0, 1, steps) ** self.curvature
-        below = np.linspace(0, 1, 1 + self.below_cost * (steps // 2))[1:] ** self.curvature
-        shares = np.concatenate([above, -below])
+        even = np.array(self._even(steps))
+        shares = np.sign(even) * np.abs(even) ** self.curvature
         values: list[float] = np.interp(shares, [-1, 0, 1], [lowest, cost, highest]).tolist()
         return values

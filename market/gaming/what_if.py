@@ -8,12 +8,14 @@ import numpy as np
 
 from market.auction import Auction
 from market.bids import Bid, BidCaps, Cost
+from market.clearing.compiled.backend import problem_of
+from market.clearing.compiled.variants import Rows, dispatch_variants, fill_in_bids, owned_costs
 from market.gaming.regimes import Regimes
+from market.monitor import Monitor
 from market.pricing.scheme import Scheme
-from market.schedule import Schedule
-from market.settlement import Settlement
 from market.support.activity import report_activity
 from market.support.arrays import Floats
+from market.variants import Variants
 
 _MOST_CELLS = 50_000  # of one array by bid and unit, which then stays in the processor's cache
 _SAME_PROFIT = 1e-10  # relative to the money at stake
@@ -25,57 +27,74 @@ def profit_noise(auction: Auction) -> float:
 
 
 class Rules(NamedTuple):
-    """All that decides profits besides the auction: the scheme, the caps and the true costs."""
+    """All that decides profits besides the auction."""
 
     scheme: Scheme
     caps: BidCaps
     marginal_costs: Floats
     startup_costs: Floats
+    monitor: Monitor | None
 
     @classmethod
-    def of(cls, scheme: Scheme, caps: BidCaps, costs: Sequence[Cost]) -> "Rules":
-        marginal, startup = np.array(costs, dtype=np.float64).T
-        return cls(scheme, caps, marginal, startup)
+    def of(
+        cls, scheme: Scheme, caps: BidCaps, costs: Sequence[Cost], monitor: Monitor | None = None
+    ) -> "Rules":
+        marginal, startup = np.array(costs, dtype=np.float64).T.copy()
+        return cls(scheme, caps, marginal, startup, monitor)
+
+    def caps_of(self, auction: Auction, units: Sequence[int]) -> BidCaps:
+        """The narrowest caps that hold all that these units may bid in this auction."""
+        if self.monitor is None:
+            return self.caps
+        highest = self.monitor.ceilings(auction.demand)[list(units)].max(axis=0)
+        return BidCaps(self.caps.min_marginal, *self.caps.clip(Bid(*highest.tolist())))
 
     def profits(self, auction: Auction) -> Floats:
         """Each unit's true profit."""
         if auction.demand.total == 0:
             return np.zeros(len(auction.fleet))
-        return self.profits_from(self.scheme.settle(auction))
-
-    def profits_from(self, settlement: Settlement) -> Floats:
+        settlement = self.scheme.settle(auction)
         costs = settlement.schedule.costs(self.marginal_costs, self.startup_costs)
         return settlement.payments - costs
 
 
 class WhatIf:
-    """The `movers` all submit one bid, for the joint profit of the `owned` units."""
+    """The `movers` change their bids, for the joint profit of the `owned` units."""
 
     def __init__(
         self, auction: Auction, rules: Rules, movers: Sequence[int], owned: Sequence[int]
     ) -> None:
         self.auction, self.rules = auction, rules
-        self.movers, self.owned = list(movers), list(owned)
+        self.movers, self.owned = np.array(movers, np.int64), np.array(owned, np.int64)
         self.bids_tried = 0
 
     @cached_property
+    def caps(self) -> BidCaps:
+        return self.rules.caps_of(self.auction, self.movers.tolist())
+
+    @cached_property
     def regimes(self) -> Regimes:
-        return Regimes(self.auction, self.movers, self.rules.caps)
+        """Of a bid that all movers share. Once they are known, they save most clearings."""
+        return Regimes(self.auction, self.movers.tolist(), self.caps)
 
     @property
     def is_quick(self) -> bool:
-        """Whether many bids at once cost far less than one at a time."""
-        auction = self.auction
-        return (
-            self.rules.scheme.broadcasts
-            and auction.demand.total > 0
-            and auction.backend.clears_quickly
+        """Whether tens of thousands of bids take only a moment."""
+        return self.rules.scheme.broadcasts and self._has_variants
+
+    @property
+    def _has_variants(self) -> bool:
+        auction, scheme = self.auction, self.rules.scheme
+        return scheme.pays_variants and auction.backend.clears_quickly and auction.demand.total > 0
+
+    def submit(self, bid: Bid | Floats) -> Auction:
+        """The auction with one bid (b, f) for all movers, or a row for each."""
+        bids = self._mitigated(np.array([bid], dtype=np.float64))[0].tolist()
+        return self.auction.with_bids(
+            dict(zip(self.movers.tolist(), map(Bid._make, bids), strict=True))
         )
 
-    def submit(self, bid: Bid) -> Auction:
-        return self.auction.with_bids(dict.fromkeys(self.movers, bid))
-
-    def profit(self, bid: Bid) -> float:
+    def profit(self, bid: Bid | Floats) -> float:
         """By clearing and pricing the market again."""
         return self.profit_in(self.submit(bid))
 
@@ -85,32 +104,53 @@ class WhatIf:
         return float(self.rules.profits(auction)[self.owned].sum())
 
     def profits(self, bids: Floats) -> Floats:
-        """The profit for each row (b, f) within the caps."""
-        profits = np.full(len(bids), np.nan)
-        if self.is_quick:
-            rows = max(1, _MOST_CELLS // len(self.auction.fleet))
-            for start in range(0, len(bids), rows):
-                profits[start : start + rows] = self._all_at_once(bids[start : start + rows])
-        for row in np.flatnonzero(np.isnan(profits)):
-            profits[row] = self.profit(Bid(*bids[row].tolist()))
+        """The profit for each of these, which are within the caps and as `submit` takes them."""
+        bids, size = self._mitigated(bids), max(1, _MOST_CELLS // len(self.auction.fleet))
+        if not (self._has_variants and len(bids)):
+            profits = np.full(len(bids), np.nan)
+        elif len(bids) <= size:
+            profits = self._all_at_once(bids)
+        else:
+            parts = np.array_split(bids, len(bids) // size + 1)
+            profits = np.concatenate([self._all_at_once(part) for part in parts if len(part)])
+        left = np.isnan(profits).nonzero()[0].tolist()
+        self.bids_tried += len(bids) - len(left)
+        for row in left:
+            profits[row] = self.profit(bids[row])
         return profits
 
+    def _mitigated(self, bids: Floats) -> Floats:
+        """By variant, mover and part of the bid."""
+        bids = bids[:, None].repeat(len(self.movers), axis=1) if bids.ndim == 2 else bids
+        if monitor := self.rules.monitor:
+            return np.minimum(bids, monitor.ceilings(self.auction.demand)[self.movers])
+        return bids
+
     def _all_at_once(self, bids: Floats) -> Floats:
-        """NaN for a bid that ties two dispatches, where only the tie rule can decide."""
-        quantity, is_clear = self.regimes.dispatch_at(bids)
-        settlement = self.rules.scheme.price(_Stacked(self.auction, self.movers, bids, quantity))
-        profits = self.rules.profits_from(settlement)[:, self.owned].sum(axis=1)
-        self.bids_tried += int(is_clear.sum())
-        return np.where(is_clear, profits, np.nan)
+        """NaN for a bid that takes an auction of its own."""
+        arrays, is_known = (
+            np.empty((3, len(bids), len(self.auction.fleet))),
+            np.zeros(len(bids), np.bool_),
+        )
+        rows = Rows(problem_of(self.auction), arrays[0], arrays[1], arrays[2], self.owned)
+        fill_in_bids(rows, self.movers, np.ascontiguousarray(bids, np.float64))
+        may_search = self.auction.options.engine != "milp"
+        is_mapped = "regimes" in vars(self) and (may_search or self.is_quick)
+        if is_mapped and (bids == bids[:, :1]).all():
+            rows.quantity[:], is_known = self.regimes.dispatch_at(bids[:, 0])
+        if may_search and dispatch_variants(rows, is_known):
+            return self._profits_in(rows)
+        profits = np.full(len(bids), np.nan)
+        if is_known.any():
+            marginal, startup, quantity = (each[is_known] for each in arrays)
+            profits[is_known] = self._profits_in(
+                Rows(rows.problem, marginal, startup, quantity, self.owned)
+            )
+        return profits
 
-
-class _Stacked(Auction):
-    """Many cleared auctions along a leading axis, for a scheme that broadcasts."""
-
-    def __init__(self, base: Auction, movers: list[int], bids: Floats, quantity: Floats) -> None:
-        self.fleet, self.demand, self.options = base.fleet, base.demand, base.options
-        self.backend = base.backend
-        self.marginal_bids = np.tile(base.marginal_bids, (len(bids), 1))
-        self.startup_bids = np.tile(base.startup_bids, (len(bids), 1))
-        self.marginal_bids[:, movers], self.startup_bids[:, movers] = bids[:, :1], bids[:, 1:]
-        self._cleared = Schedule.of_one_period(quantity, base.schedule.engine, proven=True)
+    def _profits_in(self, rows: Rows) -> Floats:
+        rules = self.rules
+        payments = rules.scheme.pay_variants(Variants(self.auction, rows))
+        costs = owned_costs(rows, rules.marginal_costs[None], rules.startup_costs[None])
+        profits: Floats = payments - costs.sum(axis=1)
+        return profits

@@ -1,6 +1,10 @@
+import numpy as np
+
 from market.auction import Auction
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
+from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class MinimumZeroSumUplift(Scheme):
@@ -19,3 +23,8 @@ class MinimumZeroSumUplift(Scheme):
         losses = auction.bid_losses(marginal_prices)
         adder = losses.sum(axis=-1, keepdims=True) / auction.demand.total
         return auction.settle(marginal_prices + adder, losses - adder * auction.schedule.energy)
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        revenues = variants.marginal_price() * variants.owned_output()
+        payments: Floats = np.maximum(revenues, variants.owned_bid_costs()).sum(axis=1)  # (30)
+        return payments

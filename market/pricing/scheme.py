@@ -12,6 +12,8 @@ from market.audit.validator import validate
 from market.errors import InputError
 from market.pricing.losses import explain_losses
 from market.settlement import Settlement
+from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class Promise(Flag):
@@ -38,7 +40,9 @@ class Scheme(ABC):
         if "name" not in vars(cls):
             cls.name = cls.__name__
         if "price" in vars(cls):  # then the parent's other ways to the price no longer give it
-            for member in {"broadcasts", "price_general", "price_day"} - vars(cls).keys():
+            for member in {"broadcasts", "price_general", "price_day", "pay_variants"} - vars(
+                cls
+            ).keys():
                 setattr(cls, member, vars(Scheme)[member])
 
     @classmethod
@@ -56,6 +60,18 @@ class Scheme(ABC):
     def price_day(self, auction: Auction) -> Settlement:
         """What a user's scheme may write for a day."""
         return self.price_general(auction)
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        """What `price` would pay the owner in each, or NaN to leave one to it.
+
+        It is there for speed alone. A scheme with a dispatch of its own writes that into the rows.
+        """
+        payments: Floats = self.price(variants).payments[:, variants.rows.owned].sum(axis=1)
+        return payments
+
+    @property
+    def pays_variants(self) -> bool:
+        return self.broadcasts or type(self).pay_variants is not Scheme.pay_variants
 
     def settle(self, auction: Auction) -> Settlement:
         """Clear and price an auction. Zero demand has no price."""

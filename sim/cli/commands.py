@@ -128,15 +128,47 @@ def paper(solver: SolverOptions, output: Output) -> None:
 
 
 @app.command()
+@with_groups
+def trial(
+    *,
+    source: Source,
+    demand: Annotated[
+        str | None,
+        typer.Option(
+            help="In MW; or a range such as 40:120, or a table's file, to draw from.", metavar="D"
+        ),
+    ] = None,
+    demand_levels: Annotated[int, typer.Option(help="Bands of demand that owners tell apart.")] = 1,
+    rounds: Annotated[int, typer.Option(help="The most to play from each start.")] = 12_800,
+    seed: opt.Seed = 0,
+    caps: opt.Caps,
+    scheme: opt.Schemes = None,
+    solver: SolverOptions,
+    workers: opt.Workers = None,
+    scheduler: opt.Scheduler = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A folder for the report, new or to resume.", metavar="DIR")
+    ] = None,
+    output_format: opt.OutputFormat = Format.TABLE,
+    table: opt.Table = None,
+) -> None:
+    """Find what buyers pay under each scheme once every owner bids for profit."""
+    from sim.cli.folders import run_trial
+
+    demand_table = opt.table_settings(demand or "")
+    market = caps.on(source.load(demand_table, "profile"))
+    play = {"demand_levels": demand_levels, "rounds": rounds, "seed": seed, "schemes": scheme}
+    pool = {"workers": "auto" if workers is None else workers, "scheduler": scheduler}
+    output, spread = Output(out, False, output_format, table), None if demand_table else demand
+    run_trial(output, market, spread, solver=solver, **play, **pool)
+
+
+@app.command()
 def experiment(
     file: Annotated[Path, typer.Argument(help="An experiment TOML.", metavar="FILE")],
     out: Annotated[Path, typer.Option(help="The study's folder, new or to resume.", metavar="DIR")],
-    workers: Annotated[
-        int | None, typer.Option(help="On this machine. By default, one per processor if needed.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(help="Of a Dask cluster.", metavar="ADDRESS")
-    ] = None,
+    workers: opt.Workers = None,
+    scheduler: opt.Scheduler = None,
     output_format: opt.OutputFormat = Format.TABLE,
     table: opt.Table = None,
 ) -> None:

@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+import sim
 from market import InputError, UnsolvedError
-from sim.cli.options import Format
-from sim.cli.output import announce, print_results
+from sim.cli.options import Format, Output
+from sim.cli.output import announce, check_table, print_results
 from sim.cli.terminal import progress_bar
 from sim.loading import load
 
@@ -18,17 +19,24 @@ def run_experiment(
     output_format: Format,
     table: str | None,
 ) -> None:
-    from sim.experiments.study import experiment
-
     with progress_bar("Running") as progress:
         count: Any = "auto" if workers is None else workers
-        results = experiment(file, out, workers=count, scheduler=scheduler, progress=progress)
+        results = sim.experiment(file, out, workers=count, scheduler=scheduler, progress=progress)
     print_results(results, output_format, table)
     announce(out)
     if failed := (results.runs["status"] == "failed").sum():
         raise UnsolvedError(
             f"{failed} runs failed. runs.csv says why; the same command tries again"
         )
+
+
+def run_trial(output: Output, *arguments: Any, **settings: Any) -> None:
+    check_table("trial", output.table)
+    with progress_bar("On trial") as progress:
+        results = sim.trial(*arguments, **settings, out=output.out, progress=progress)
+    print_results(results, output.output_format, output.table)
+    if output.out:
+        announce(output.out)
 
 
 def report_again(folder: Path, output_format: Format, table: str | None) -> None:

@@ -68,6 +68,10 @@ Seed = Annotated[int, Option("--seed", help="The same seed gives the same tables
 Out = Annotated[
     Path | None, Option("--out", help="Save every table and the report here.", metavar="DIR")
 ]
+Workers = Annotated[
+    int | None, Option(help="On this machine. By default, one per processor if needed.")
+]
+Scheduler = Annotated[str | None, Option(help="Of a Dask cluster.", metavar="ADDRESS")]
 Force = Annotated[bool, Option("--force", help="Overwrite files that are there.")]
 Table = Annotated[str | None, Option("--table", help="The table to print.", metavar="NAME")]
 OutputFormat = Annotated[Format, Option("--format", help="csv and json are at full precision.")]

@@ -19,8 +19,7 @@ from sim.results import Results
 
 def run_study(name: str, output: Output, /, *arguments: object, **settings: object) -> None:
     """Refuses a bad table or folder before the work, and saves before it prints."""
-    if output.table is not None and output.table not in TABLES_OF[name]:
-        raise unknown_name("table", output.table, TABLES_OF[name])
+    check_table(name, output.table)
     if output.out:
         check_destination(output.out, output.force)
     with progress_bar(name.capitalize()) as progress:
@@ -33,6 +32,11 @@ def run_study(name: str, output: Output, /, *arguments: object, **settings: obje
         print_results(results, output.output_format, output.table)
     if output.out:
         announce(output.out)
+
+
+def check_table(study: str, table: str | None) -> None:
+    if table is not None and table not in TABLES_OF[study]:
+        raise unknown_name("table", table, TABLES_OF[study])
 
 
 def announce(folder: Path) -> None:

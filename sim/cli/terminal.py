@@ -27,6 +27,8 @@ _STEPS_FOR_AN_ESTIMATE = 12
 def print_view(view: View) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
     console.print(view.title, style="bold")
+    if view.lead:
+        console.print("", *view.lead, "", sep="\n")
     if view.is_prose:
         _print_paragraphs(console, view.table)
     else:

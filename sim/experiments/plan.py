@@ -18,11 +18,11 @@ from scenarios.loading import BUILT_IN
 from scenarios.readers.linked_files import with_files_read
 from sim.bidding import assign_strategies
 from sim.experiments.design import MOST_RUNS, Design
+from sim.runs.store import without_wording
 
 _Key = tuple[str, ...]
 _HORIZON = ("periods", "period")
 _NAME_ONLY = ("strategy", "strategies")
-_WORDING = ("name", "description", "notes")
 
 
 class Case(NamedTuple):
@@ -32,6 +32,8 @@ class Case(NamedTuple):
     scenario: dict[str, Any]
     """With no reference to a file, and without the fields that are at their defaults."""
     market: str
+    adapts: bool
+    """Whether any bidder learns."""
 
 
 class Run(NamedTuple):
@@ -72,17 +74,6 @@ def make_plan(design: Design, folder: Path) -> Plan:
             run_id = _digest([case.labels, scheme, replication])[:16]
             runs.append(Run(run_id, place, scheme, replication, seed))
     return Plan(design, cases, schemes, runs)
-
-
-def without_wording(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields that can change a result."""
-    kept = {key: value for key, value in fields.items() if key not in _WORDING}
-    if "suppliers" in kept:
-        kept["suppliers"] = [
-            {key: value for key, value in each.items() if key != "refusals"}
-            for each in kept["suppliers"]
-        ]
-    return kept
 
 
 def _digest(value: object) -> str:
@@ -147,8 +138,10 @@ def _case(
     where = ", ".join([design.name, *(f"{key} = {label}" for key, label in labels.items())])
     scenario = validated(Scenario, with_files_read(fields, folder, where), where, strict=True)
     loaded[source].with_demand(scenario.demand).demands()
-    assign_strategies(scenario)
-    return Case(labels, _portable(scenario) | {"notes": scenario.all_notes()}, scenario.outline())
+    adapts = any(strategy.adapts for strategy in assign_strategies(scenario))
+    return Case(
+        labels, _portable(scenario) | {"notes": scenario.all_notes()}, scenario.outline(), adapts
+    )
 
 
 def _portable(scenario: Scenario) -> dict[str, Any]:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from sim.experiments.measures import METRICS
 from sim.experiments.runner import KEPT
-from sim.experiments.store import failure_file, run_folder
 from sim.experiments.summary import summarise
 from sim.records.record import LazyTables, read_table
 from sim.results import Results
+from sim.runs.store import failure_file, run_folder
+from sim.runs.task import read_pieces
 
 TABLES = ("summary", "runs")
 
@@ -51,8 +52,8 @@ def _outcome(folder: Path, run: str) -> dict[Any, Any]:
 
 def _over_all_runs(folder: Path, finished: pd.DataFrame, name: str) -> pd.DataFrame:
     parts = [
-        read_table(path).drop(columns="scheme", errors="ignore").assign(run=run)
+        piece.drop(columns="scheme", errors="ignore").assign(run=run)
         for run in finished["run"]
-        for path in sorted(run_folder(folder, run).glob(f"{name}.*.parquet"))
+        for piece in read_pieces(run_folder(folder, run), name)
     ]
     return finished.merge(pd.concat(parts), on="run") if parts else finished

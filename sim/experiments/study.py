@@ -1,24 +1,23 @@
 """Running an experiment file, or what is left of it."""
 
-import os
-from collections.abc import Mapping
+import json
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from market import InputError
+from market import choose_schemes
+from scenarios.supplier import TIME_FIELDS
 from sim.experiments.design import read_design
-from sim.experiments.plan import Run, make_plan
+from sim.experiments.plan import Plan, make_plan
 from sim.experiments.reading import TABLES, read_study
-from sim.experiments.runner import StorageError, Task, execute, storing
-from sim.experiments.store import Store, open_store
+from sim.experiments.runner import Simulation
 from sim.progress import Progress, no_progress
 from sim.records.storage import read_manifest
-from sim.report.export import save_csv
 from sim.results import Results
+from sim.runs.store import open_store, without_wording
+from sim.runs.work import Workers, carry_out, conclude
 
 _SMALL_WORK = 100_000  # rounds
-_MOST_WORKERS = 1024
 
 
 def experiment(
@@ -34,84 +33,45 @@ def experiment(
     They run in this process, on so many local `workers`, or on the cluster of a Dask `scheduler`.
     With "auto", work that is not small gets a worker for each processor.
     """
-    if isinstance(workers, int) and (scheduler or not 1 <= workers <= _MOST_WORKERS):
-        raise InputError(f"give either workers, from 1 to {_MOST_WORKERS}, or a scheduler")
+    (pool := Workers(workers, scheduler)).check()
     plan, folder = make_plan(read_design(Path(file)), Path(file).parent), Path(out)
-    try:
-        with open_store(folder, plan) as store:
-            tasks = {
-                run: Task(
-                    plan.design,
-                    plan.cases[run.case].scenario,
-                    plan.schemes[run.scheme],
-                    store.seeds[run.id],
-                )
-                for run in plan.runs
-                if not store.is_finished(run)
-            }
-            count = _workers_for(tasks) if workers == "auto" else workers
-            if tasks and (count or scheduler):
-                _run_on_dask(tasks, store, count, scheduler, progress)
-            else:
-                _run_here(tasks, store, progress)
-            return _conclude(folder)
-    except StorageError as error:
-        raise InputError(
-            f"cannot write to {folder}: {error}. "
-            "Finished runs are kept, and the same command resumes."
-        ) from None
-
-
-def _workers_for(tasks: Mapping[Run, Task]) -> int | None:
-    processors = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    )
-    count = min(len(tasks), processors or 1)
-    is_small = sum(task.design.rounds for task in tasks.values()) <= _SMALL_WORK
-    return None if is_small or count < 2 else count
-
-
-def _run_here(tasks: Mapping[Run, Task], store: Store, progress: Progress) -> None:
-    stopped: list[Exception] = []
-
-    def overall(done: int, rounds: int) -> None:
-        try:
-            progress(place * rounds + done, len(tasks) * rounds)
-        except Exception as stop:
-            stopped.append(stop)
-            raise
-
-    for place, (run, task) in enumerate(tasks.items()):  # noqa: B007 (`overall` reads it)
-        try:
-            with store.receiving(run) as draft:
-                execute(task, draft, overall)
-        except Exception as error:
-            if stopped or isinstance(error, StorageError):
-                raise
-            store.record_failure(run, error)
-
-
-def _run_on_dask(
-    tasks: Mapping[Run, Task],
-    store: Store,
-    workers: int | None,
-    scheduler: str | None,
-    progress: Progress,
-) -> None:
-    from sim.experiments.cluster import connect, run_on  # Dask is slow to import
-
-    progress(0, len(tasks))
-    with connect(workers, scheduler) as client:
-        for done, _ in enumerate(run_on(client, tasks, store), start=1):
-            progress(done, len(tasks))
-
-
-def _conclude(folder: Path) -> Results:
-    from sim.report.folder import write_report  # seaborn is slow to import
-
-    results = read_study(folder, read_manifest(folder))
-    with storing():
-        for name in TABLES:
-            save_csv(results[name], folder / f"{name}.csv")
-        write_report(results, folder)
+    runs = [run._asdict() for run in plan.runs]
+    with open_store(folder, "experiment", _settings(plan), runs, _essence) as store:
+        seeds = {run["id"]: run["seed"] for run in store.runs}
+        tasks = {
+            run.id: Simulation(
+                plan.design, plan.cases[run.case].scenario, plan.schemes[run.scheme], seeds[run.id]
+            )
+            for run in plan.runs
+            if not store.is_finished(run.id)
+        }
+        carry_out(tasks, store, pool, len(tasks) * plan.design.rounds <= _SMALL_WORK, progress)
+        results = read_study(folder, read_manifest(folder))
+        conclude(results, folder, TABLES)
     return results
+
+
+def _settings(plan: Plan) -> dict[str, Any]:
+    schemes = choose_schemes(list(plan.schemes.values()))
+    return {
+        "experiment": plan.design.model_dump(mode="json", exclude={"scenario", "settings", "grid"}),
+        "cases": [case._asdict() for case in plan.cases],
+        "schemes": {scheme.name: scheme.summary() for scheme in schemes},
+    }
+
+
+def _essence(settings: dict[str, Any]) -> dict[str, Any]:
+    """What decides the results, whatever its wording and order."""
+    cases = ([case["labels"], _in_force(case["scenario"])] for case in settings["cases"])
+    return without_wording(settings["experiment"]) | {
+        "schemes": sorted(settings["schemes"]),
+        "its grid or scenarios": sorted(json.dumps(case, sort_keys=True) for case in cases),
+    }
+
+
+def _in_force(scenario: dict[str, Any]) -> dict[str, Any]:
+    """One period has no use for a day's fields, which a later reader may fill in otherwise."""
+    idle = () if "day" in scenario["demand"] else (*TIME_FIELDS, "ramp_rule")
+    fields = without_wording(scenario)
+    kept = [{k: v for k, v in each.items() if k not in idle} for each in fields["suppliers"]]
+    return fields | {"suppliers": kept}

@@ -49,6 +49,7 @@ class Round(NamedTuple):
     marginal_bids: Floats
     startup_bids: Floats
     bids_capped: int
+    bids_mitigated: int
     status: str
     cleared: Cleared | None
 

@@ -69,6 +69,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def is_experiment(manifest: Mapping[str, Any]) -> bool:
-    """Whether the folder is one that `experiment` fills run by run."""
+def is_resumable(manifest: Mapping[str, Any]) -> bool:
+    """Whether the folder is one that `experiment` or `trial` fills run by run."""
     return "runs" in manifest

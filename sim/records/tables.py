@@ -19,6 +19,7 @@ TABLES = ("markets", "suppliers", "prices", "dispatch")
 TABLES_OF = dict.fromkeys(("clear", "sweep", "simulate"), TABLES) | {
     "deviate": ("deviations", "landscapes", *TABLES),
     "equilibrium": ("equilibria", "profiles", *TABLES),
+    "trial": ("verdicts", "starts", "owners", "play", "history"),
     "paper": ("remarks", "figure1", "figure2", "figure3", "figure4", "markets"),
 }
 
@@ -123,6 +124,7 @@ class _Columns:
             "gap": self._stack(lambda c: c.settlement.schedule.gap),
             "tie_rule_applied": self._stack(lambda c: c.settlement.schedule.tie_rule_applied),
             "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
+            "bids_mitigated": [each.bids_mitigated for each in rounds],
         }
         for key in details.keys() & {*columns, "scheme", "round"}:
             raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")

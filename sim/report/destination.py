@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from market import InputError
-from sim.records.storage import is_experiment, read_manifest
+from sim.records.storage import is_resumable, read_manifest
 
 
 def check_destination(folder: Path, force: bool) -> None:
@@ -17,9 +17,9 @@ def check_destination(folder: Path, force: bool) -> None:
         raise InputError(f"cannot save to {folder}: {existing} is not writable")
     is_kept = False
     with suppress(InputError):
-        is_kept = is_experiment(read_manifest(folder))
+        is_kept = is_resumable(read_manifest(folder))
     if is_kept:
-        raise InputError(f"{folder} holds an experiment, which is never overwritten")
+        raise InputError(f"{folder} holds an experiment or a trial, which is never overwritten")
     if not force and folder.exists() and any(folder.iterdir()):
         raise InputError(
             f"{folder} is not empty. Choose another folder, or overwrite with --force."

@@ -15,6 +15,11 @@ _HEADINGS = {
     "marginal_reserve_price": "Marginal reserve $/MW",
     "total_cost": "True cost $",
     "consumer_payment": "Buyers pay $",
+    "truthful_payment": "Truthful bids $",
+    "payment_low": "For profit, least $",
+    "payment_high": "For profit, most $",
+    "sampling_error": "Sampling error $",
+    "regret": "Regret $",
     "external_uplift": "Outside uplift $",
     "total_profit": "Profit $",
     "lost_opportunity": "Lost opport. $",
@@ -58,6 +63,8 @@ class View(NamedTuple):
     note: str = ""
     is_prose: bool = False
     """Its cells are sentences, which a terminal shows better as paragraphs."""
+    lead: tuple[str, ...] = ()
+    """Sentences that come before the table."""
 
 
 def heading(column: str) -> str:

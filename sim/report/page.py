@@ -32,6 +32,9 @@ _MEANINGS = {
     "markup": "What the dispatch costs as bid, over what it truly costs.",
     "open_gain": "The most that one owner could have gained by another bid, in sampled rounds. "
     "Zero in an equilibrium.",
+    "truthful_payment": "What buyers pay when every owner bids its costs, at the same demands.",
+    "sampling_error": "The half-width of a 95% interval for what buyers pay, from either start.",
+    "regret": "The most that any owner would add to its profit per round by one fixed other bid.",
     "largest_gain": "The most that one owner can gain by changing its bid alone.",
     "pivotal": "Whether the demand cannot be met without this owner.",
 }
@@ -52,6 +55,12 @@ _SHOW = _TEMPLATES.from_string('{% from "table.html" import show %}{{ show(view)
 def render_view(view: View) -> str:
     """One table as HTML, for a page that has the styles of table.css."""
     return _SHOW.render(view=_as_text(view))
+
+
+def render_overview(results: Record) -> str:
+    """The main tables, with their styles, for a notebook."""
+    styles = _TEMPLATES.get_template("table.css").render()
+    return f"<style>{styles}</style>{''.join(map(render_view, overview(results)))}"
 
 
 def render_page(results: Record, images: Sequence[tuple[str, bytes]]) -> str:
@@ -91,7 +100,7 @@ def _as_text(view: View) -> dict[str, Any]:
         }
         for name, column in table.items()
     ]
-    return {"title": view.title, "note": note, "columns": columns, "length": len(table)}
+    return view._asdict() | {"note": note, "columns": columns, "length": len(table)}
 
 
 def _alerts(column: "pd.Series[Any]") -> list[bool]:

@@ -8,7 +8,7 @@ from sim.records.record import Record
 from sim.report.display import heading
 from sim.report.study_views import case_titles
 
-_NUMBERS = ("rounds", "burn_in", "replications", "seed")
+_NUMBERS = ("rounds", "burn_in", "demand_levels", "replications", "seed")
 _MOST_STRATEGIES = 8
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from sim.records.record import Record
 from sim.report.display import MISSING, View, cells
+from sim.report.drift import USE_A_TRIAL, drift_note
 
 MOST_CASES = 12
 
@@ -57,6 +58,7 @@ def study_caveats(results: Record) -> list[str]:
     notes = list(
         dict.fromkeys(note for case in cases for note in case["scenario"].get("notes", []))
     )
+    notes += _drift_notes(results)
     if len(cases) > MOST_CASES:
         notes.append(f"{MOST_CASES} of {len(cases)} cases are shown; summary.csv has all.")
     if len(failed := runs[runs["status"] == "failed"]):
@@ -74,3 +76,13 @@ def study_caveats(results: Record) -> list[str]:
     if runs["versions"].nunique() > 1:
         notes.append("The runs were made with different versions of the software: see runs.csv.")
     return notes
+
+
+def _drift_notes(results: Record) -> list[str]:
+    design, traces = results.settings["experiment"], results.traces
+    first, notes = min(design["burn_in"], design["rounds"] // 2), []
+    for number, trace in traces.groupby("case") if "markup" in traces else ():
+        # The first release did not record who learns, so any markup may then be a learner's.
+        if results.settings["cases"][int(str(number)) - 1].get("adapts", trace["markup"].any()):
+            notes += [drift_note(trace, first, design["rounds"], f" in case {number}"), USE_A_TRIAL]
+    return sorted(set(notes) - {""})

@@ -56,11 +56,19 @@ def palette(schemes: Iterable[str]) -> dict[str, str]:
     return {scheme: colour(scheme) for scheme in schemes}
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been set up."""
+        stream = io.BytesIO()
+        self.savefig(stream, format="png")
+        return stream.getvalue()
+
+
 def canvas(
     rows: int = 1, columns: int = 1, height: float = 4.2, width: float = 9, **sharing: Any
 ) -> tuple[Figure, Any]:
     """A figure and a flat list of its axes. It avoids pyplot, whose state all threads share."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = _Figure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
     for ax in axes:
         ax.grid(color="#E4E4E4", linewidth=0.8)

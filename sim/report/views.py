@@ -6,6 +6,7 @@ from sim.records.record import Record
 from sim.report.display import View
 from sim.report.gaming_views import deviation_views, equilibrium_views
 from sim.report.study_views import study_caveats, study_views
+from sim.report.trial_views import trial_caveats, trial_views
 
 _READABLE = {
     "markets": [
@@ -45,6 +46,8 @@ def overview(results: Record) -> list[View]:
             return [scorecard(results), claims]
         case "experiment":
             return study_views(results)
+        case "trial":
+            return trial_views(results)
         case _:
             return [scorecard(results)]
 
@@ -65,7 +68,8 @@ def scenario_name(results: Record) -> str:
 
 
 def scorecard(results: Record) -> View:
-    markets = results.markets
+    early = results.settings.get("burn_in", 0)
+    markets = results.markets[results.markets["round"] > early]
     cleared = markets.assign(
         has_loss=(markets["suppliers_with_loss"] > 0).astype(float),
         has_self_scheduler=(markets["suppliers_self_scheduling"] > 0).astype(float),
@@ -86,6 +90,7 @@ def scorecard(results: Record) -> View:
     rounds = (
         f"{count:,} rounds" if priced == count else f"the {priced:,} priced rounds of {count:,}"
     )
+    rounds += f", after the first {early:,}," * bool(early)
     title = f"{scenario_name(results)}: means over {rounds} at demand {demand}"
     return View(title, table, solution_note(results))
 
@@ -104,6 +109,8 @@ def caveats(results: Record) -> list[str]:
     """What a reader must know before quoting the results."""
     if results.command == "experiment":
         return study_caveats(results)
+    if results.command == "trial":
+        return trial_caveats(results)
     markets = results.markets
     counts, total = markets["status"].value_counts(), len(markets)
     notes = [*results.settings.get("notes", [])]
@@ -118,6 +125,8 @@ def caveats(results: Record) -> list[str]:
         notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
     if capped := markets["bids_capped"].sum():
         notes.append(f"{capped:,} bids were moved to within the caps.")
+    if mitigated := markets.filter(["bids_mitigated"]).sum(axis=None):
+        notes.append(f"Mitigation lowered {mitigated:,} bids.")
     noted = markets[markets["note"] != ""].drop_duplicates("scheme").drop_duplicates("note")
     when = "In round {}: " if markets["round"].nunique() > 1 else ""
     return notes + [when.format(row.round) + str(row.note) for row in noted.itertuples()]

@@ -1,4 +1,4 @@
-"""The notation for the demands of a sweep."""
+"""The notation for the demands of a sweep or a trial."""
 
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -20,6 +20,15 @@ def parse_demands(text: str) -> list[float] | Path:
         # Decimals, so that 0.1:0.3:0.1 ends on 0.3 exactly.
         demands += [float(first + index * step) for index in range(int((last - first) / step) + 1)]
     return demands
+
+
+def parse_spread(text: str) -> object:
+    """The demands to draw from: evenly from `low:high`, or else from those of a sweep."""
+    if text.count(":") == 1 and not isinstance(parse_demands(text.partition(":")[2]), Path):
+        low, high = (_parse_range(end)[0] for end in text.split(":"))
+        return {"distribution": "uniform", "low": float(low), "high": float(high)}
+    demands = parse_demands(text)
+    return demands[0] if isinstance(demands, list) and len(demands) == 1 else demands
 
 
 def _parse_range(part: str) -> tuple[Decimal, Decimal, Decimal]:

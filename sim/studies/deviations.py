@@ -117,7 +117,9 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
         bids = np.array(coarse_grid(what_if))
     else:
         shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)
-        window = _window(model, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]])
+        window = _window(
+            model, what_if, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]]
+        )
         grid = window.at_shares(np.dstack(np.meshgrid(shares, shares)).reshape(-1, 2))
         bids = np.unique(grid, axis=0)
     return pd.DataFrame(
@@ -132,9 +134,9 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
     )
 
 
-def _window(model: MarketModel, bids: Sequence[Bid]) -> BidCaps:
+def _window(model: MarketModel, what_if: WhatIf, bids: Sequence[Bid]) -> BidCaps:
     """The part of the allowed bids around these, and around the costs of the units that run."""
-    caps, running = model.market.caps, model.latest_auction().schedule.energy > 0
+    caps, running = what_if.caps, model.latest_auction().schedule.energy > 0
     marginals = [0.0, *(bid.marginal for bid in bids), *model.rules.marginal_costs[running]]
     startups = [*(bid.startup for bid in bids), *model.rules.startup_costs[running]]
     low, high = min(marginals), max(marginals)

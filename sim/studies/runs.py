@@ -1,6 +1,7 @@
 """Running the model under several schemes: once, across demands, or round after round."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from os import PathLike
 from typing import Any
@@ -13,6 +14,7 @@ from sim.bidding import Strategies
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
 from sim.records.tables import joined
+from sim.report.drift import USE_A_TRIAL, drift_note
 from sim.results import Results
 from sim.studies.comparison import at_one_demand, clear_once, models_for, settings_of
 from sim.studies.demands import MOST_SWEEP_POINTS, parse_demands
@@ -82,7 +84,21 @@ def simulate(
     market = load_scenario(scenario).with_demand(demand)
     models = models_for(market, schemes, strategy, solver, seed, shuffle=True)
     _run(models, rounds, progress)
-    return _results("simulate", models, rounds=int(rounds))
+    results = _results("simulate", models, rounds=int(rounds))
+    learns = any(supplier.strategy.adapts for supplier in models[0].suppliers)
+    return _with_early_rounds_set_aside(results) if learns else results
+
+
+def _with_early_rounds_set_aside(results: Results) -> Results:
+    """From the summary, not from the tables."""
+    markets, settings, rounds = results.markets, results.settings, results.settings["rounds"]
+    trace = markets.assign(markup=markets["bid_cost"] / markets["total_cost"] - 1)
+    notes = [
+        *filter(None, [drift_note(trace, rounds // 2, rounds)]),
+        USE_A_TRIAL,
+        *settings["notes"],
+    ]
+    return replace(results, settings={**settings, "burn_in": rounds // 2, "notes": notes})
 
 
 def _run(models: Sequence[MarketModel], rounds: int, progress: Progress) -> None:

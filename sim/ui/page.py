@@ -1,4 +1,4 @@
-"""The page: Mesa's controls, the market's settings, and the four views."""
+"""The page: Mesa's controls, the market's settings, and the views."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -18,12 +18,14 @@ from sim.ui.lab import AS_IN_SCENARIO, Lab, LiveModel
 from sim.ui.live import LiveMarket
 from sim.ui.own_market import OwnMarket
 from sim.ui.server import opening
+from sim.ui.trial import Trial
 from sim.ui.widgets import NumberField
 
 _VIEWS = {
     "Live market": LiveMarket,
     "Compare schemes": CompareSchemes,
     "Try a deviation": TryDeviation,
+    "Trial": Trial,
     "Your own market": OwnMarket,
 }
 _STYLES = [
@@ -62,8 +64,8 @@ def _Views(model: LiveModel) -> None:
     title, view = list(_VIEWS.items())[chosen]
     if model.history:
         # What a visitor has tried out belongs to one market, and starts afresh with the next.
-        is_trial = view in (CompareSchemes, TryDeviation)
-        view(model, version).key(f"{title} {id(model) if is_trial else ''}")
+        starts_afresh = view in (CompareSchemes, TryDeviation, Trial)
+        view(model, version).key(f"{title} {id(model) if starts_afresh else ''}")
 
 
 @solara.component

@@ -11,7 +11,7 @@ import pytest
 
 import sim
 from market import InputError
-from sim.experiments.cluster import connect
+from sim.runs.cluster import connect
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -106,7 +106,7 @@ def test_a_full_disk_stops_the_study_and_loses_nothing(study, tmp_path, monkeypa
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     with monkeypatch.context() as patch:
-        patch.setattr("sim.experiments.store.flush_to_disk", flush_until_full)
+        patch.setattr("sim.runs.store.flush_to_disk", flush_until_full)
         with pytest.raises(InputError, match=r"No space left.*resumes"):
             sim.experiment(study.file, tmp_path)
     assert sim.load(tmp_path).runs["status"].tolist() == ["finished"] + ["pending"] * 3

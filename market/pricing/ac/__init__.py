@@ -1,9 +1,11 @@
 import numpy as np
 
 from market.auction import Auction
+from market.pricing.ac.kernel import highest_averages
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
 from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class AverageCost(Scheme):
@@ -19,6 +21,12 @@ class AverageCost(Scheme):
 
     def price(self, auction: Auction) -> Settlement:
         return auction.settle(highest_average_cost(auction))
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        payments: Floats = highest_averages(*variants.rows[1:4]) * variants.owned_output().sum(
+            axis=1
+        )
+        return payments
 
     def price_general(self, auction: Auction) -> Settlement:
         from market.pricing.ac.general import price

@@ -2,9 +2,11 @@ import numpy as np
 
 from market.auction import Auction
 from market.clearing.compiled.backend import problem_of
-from market.pricing.gu.kernel import Running, solve_uplifts
+from market.pricing.gu.kernel import owners_payments, uplifts
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
+from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class GeneralizedUplift(Scheme):
@@ -18,28 +20,19 @@ class GeneralizedUplift(Scheme):
 
     def price(self, auction: Auction) -> Settlement:
         problem, quantity = problem_of(auction), auction.schedule.energy
-        running = quantity > 0
-        price, energy_charges, startup_charges = solve_uplifts(
-            Running(
-                quantity[running],
-                problem.marginal[running],
-                problem.startup[running],
-                (quantity > problem.min_output)[running],
-                (quantity < problem.capacity)[running],
-            )
-        )
+        price, (energy_charges, startup_charges) = uplifts(problem, quantity.copy())
         marginal_adjustments = np.maximum(0.0, price - problem.marginal)
-        marginal_adjustments[running] = energy_charges / quantity[running]
-        startup_adjustments, side_payments = np.zeros((2, len(quantity)))
-        startup_adjustments[running] = startup_charges
-        side_payments[running] = -(energy_charges + startup_charges)
+        np.divide(energy_charges, quantity, out=marginal_adjustments, where=quantity > 0)
         return Settlement(
             auction.schedule,
             np.array([price]),
-            side_payments,
+            -(energy_charges + startup_charges),
             marginal_adjustments=marginal_adjustments[:, None],
-            startup_adjustments=startup_adjustments,
+            startup_adjustments=startup_charges,
         )
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        return owners_payments(variants.rows)
 
     def price_general(self, auction: Auction) -> Settlement:
         from market.pricing.gu.general import price

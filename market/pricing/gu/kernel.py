@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from market.clearing.compiled.problem import Problem
+from market.clearing.compiled.variants import Rows, owner_runs, variant
 from market.pricing.gu.roots import MOST_STEPS, bracket, is_closed, narrow
 from market.support.arrays import Flags, Floats
 from market.support.jit import compiled, inner
@@ -26,8 +28,37 @@ class Running(NamedTuple):
 
 
 @compiled
-def solve_uplifts(units: Running) -> tuple[float, Floats, Floats]:
-    """The lowest optimal price, Δb·q and Δf."""
+def uplifts(problem: Problem, quantity: Floats) -> tuple[float, Floats]:
+    """The lowest optimal price, and two rows by unit: Δb·q and Δf."""
+    running, charges = np.flatnonzero(quantity), np.zeros((2, len(quantity)))
+    numbers, flags = np.empty((3, len(running))), np.empty((2, len(running)), np.bool_)
+    units = Running(numbers[0], numbers[1], numbers[2], flags[0], flags[1])
+    for place, unit in enumerate(running):
+        units.quantity[place] = output = quantity[unit]
+        units.marginal[place], units.startup[place] = problem.marginal[unit], problem.startup[unit]
+        units.above_minimum[place] = output > problem.min_output[unit]
+        units.below_capacity[place] = output < problem.capacity[unit]
+    price, x, y = _solve(units)
+    for place, unit in enumerate(running):
+        charges[0, unit], charges[1, unit] = x[place], y[place]
+    return price, charges
+
+
+@compiled
+def owners_payments(rows: Rows) -> Floats:
+    payments = np.zeros(len(rows.quantity))
+    for row in range(len(payments)):
+        if owner_runs(rows, row):
+            price, charges = uplifts(variant(rows, row), rows.quantity[row])
+            for unit in rows.owned:
+                payments[row] += (
+                    price * rows.quantity[row, unit] - charges[0, unit] - charges[1, unit]
+                )
+    return payments
+
+
+@compiled
+def _solve(units: Running) -> tuple[float, Floats, Floats]:
     x, y = np.zeros(len(units.quantity)), np.zeros(len(units.quantity))
     reach = _multiplier_reach(units, x, y)
     interval, price = bracket(-reach, reach, 0.0), 0.0

@@ -6,13 +6,17 @@ from market.auction import Auction
 from market.clearing.compiled.backend import problem_of
 from market.clearing.compiled.engines import NODE_BUDGET, solve
 from market.pricing.ac import highest_average_cost
+from market.pricing.ac.kernel import highest_averages
 from market.pricing.pd.candidates import Candidates
 from market.pricing.pd.kernel import without_losses
 from market.pricing.pd.price_search import search_prices
+from market.pricing.pd.variants import optimise_variants
 from market.pricing.scheme import Promise, Scheme
 from market.schedule import Schedule
 from market.settlement import Settlement
 from market.solvers.options import Budget
+from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class PrimalDual(Scheme):
@@ -47,6 +51,13 @@ class PrimalDual(Scheme):
             proven=auction.schedule.proven,
             details={"duality_gap": best.gap if best.gap > best.tolerance else 0.0},
         )
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        rows, lowest = variants.rows, variants.relaxed_prices()[0].ravel()
+        order, highest = rows.marginal.argsort(kind="stable"), highest_averages(*rows[1:4])
+        prices = optimise_variants(rows, order, lowest, highest)
+        payments: Floats = prices * variants.owned_output().sum(axis=1)
+        return payments
 
     def price_general(self, auction: Auction) -> Settlement:
         from market.pricing.pd.general import price

@@ -8,7 +8,7 @@ import numpy as np
 from market.clearing.compiled.commitment import list_commitments
 from market.clearing.compiled.problem import SAME_PRICE, dispatch_cost
 from market.clearing.compiled.search import solve_by_search
-from market.pricing.pd.candidates import Candidates
+from market.pricing.pd.candidates import Candidates, gap_to_beat
 from market.pricing.pd.kernel import dual_value, without_losses
 from market.solvers.options import Budget
 
@@ -27,7 +27,7 @@ def search_prices(candidates: Candidates, budget: Budget, node_budget: float) ->
     while intervals:
         _, low, high, depth = heapq.heappop(intervals)
         restricted, dual = without_losses(problem, high), dual_value(problem, low)
-        cutoff = _gap_to_beat(candidates, low) + dual
+        cutoff = gap_to_beat(candidates.best, low) + dual
         cheapest = solve_by_search(restricted, budget, cutoff, False, node_budget)
         if cheapest.quantity is not None:
             candidates.consider(cheapest.quantity > 0)
@@ -37,7 +37,7 @@ def search_prices(candidates: Candidates, budget: Budget, node_budget: float) ->
             continue
 
         found = np.zeros((4 + 2 * depth, len(problem.capacity)), dtype=np.bool_)
-        cutoff = _gap_to_beat(candidates, low) + dual
+        cutoff = gap_to_beat(candidates.best, low) + dual
         count = list_commitments(restricted, cutoff, found, _LISTING_NODES)
         for committed in found[: max(count, 0)]:
             candidates.consider(committed)
@@ -47,10 +47,3 @@ def search_prices(candidates: Candidates, budget: Budget, node_budget: float) ->
             heapq.heappush(intervals, (bound, low, middle, depth + 1))
             heapq.heappush(intervals, (bound, middle, high, depth + 1))
     return True
-
-
-def _gap_to_beat(candidates: Candidates, low: float) -> float:
-    """An equal gap is still of interest if it may come at a lower price."""
-    best = candidates.best
-    may_be_lower = low < best.price - SAME_PRICE * abs(best.price)
-    return best.gap + best.tolerance if may_be_lower else best.gap - best.tolerance

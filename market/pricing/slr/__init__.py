@@ -1,13 +1,14 @@
-import numpy as np
-
 from market.auction import Auction
 from market.clearing.compiled.backend import problem_of
 from market.clearing.compiled.engines import solve, with_unserved_demand
-from market.clearing.compiled.problem import Problem, dispatch_cost
+from market.clearing.compiled.problem import dispatch_cost
 from market.pricing.ac import highest_average_cost
+from market.pricing.ac.kernel import highest_averages
 from market.pricing.scheme import Promise, Scheme
+from market.pricing.slr.kernel import raise_prices, saving_rate
 from market.settlement import Settlement
 from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class SemiLagrangian(Scheme):
@@ -35,19 +36,19 @@ class SemiLagrangian(Scheme):
             if unserved == 0:  # the schedule was only feasible, and this one is better
                 scheduled = served
                 continue
-            saving_rate = _saving(problem, scheduled, served) / unserved
-            if saving_rate <= price:
+            rate = saving_rate(problem, scheduled.copy(), cheaper.quantity)
+            if rate <= price:
                 break
-            price = relaxed.marginal[-1] = saving_rate
+            price = relaxed.marginal[-1] = rate
         return auction.settle(price, proven=cheaper.proven)
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        rows, prices = variants.rows, highest_averages(*variants.rows[1:4])
+        raise_prices(rows, with_unserved_demand(rows.problem, 0), prices)
+        payments: Floats = prices * variants.owned_output().sum(axis=1)
+        return payments
 
     def price_general(self, auction: Auction) -> Settlement:
         from market.pricing.slr.general import price
 
         return price(auction)
-
-
-def _saving(problem: Problem, before: Floats, after: Floats) -> float:
-    """Summed from the changes, since the difference of two large totals would lose digits."""
-    stops = np.sign(before) - np.sign(after)
-    return float(problem.marginal @ (before - after) + problem.startup @ stops)

@@ -10,8 +10,11 @@ from market.clearing.compiled.problem import dispatch_cost
 from market.errors import UnsolvedError
 from market.pricing.pay_as_bid import settle_payments
 from market.pricing.scheme import Promise, Scheme
+from market.pricing.vcg.kernel import savings_by
 from market.settlement import Settlement
 from market.solvers.options import Budget
+from market.support.arrays import Floats
+from market.variants import Variants
 
 
 class VickreyClarkeGroves(Scheme):
@@ -35,6 +38,14 @@ class VickreyClarkeGroves(Scheme):
             needed += [unit] * is_needed
         settlement = settle_payments(auction, auction.bid_costs() + saved)
         return replace(settlement, proven=proven, note=_lost_load_note(auction, needed))
+
+    def pay_variants(self, variants: Variants) -> Floats:
+        rows, lost_load = variants.rows, variants.demand.value_of_lost_load
+        payments: Floats = variants.owned_bid_costs().sum(axis=1)
+        for unit in rows.owned.tolist():
+            others = with_unserved_demand(without_units(rows.problem, [unit]), lost_load)
+            payments += savings_by(rows, unit, others)
+        return payments
 
     def price_general(self, auction: Auction) -> Settlement:
         from market.pricing.vcg.general import savings

@@ -9,6 +9,7 @@ import pandas as pd
 from sim.records.record import Record
 from sim.report.figures import auction, day, gaming, history, prices
 from sim.report.figures.study import study_plots
+from sim.report.figures.trial import trial_plots
 from sim.report.style import Plot
 from sim.report.views import has_periods
 
@@ -18,6 +19,8 @@ def plots_of(results: Record) -> Iterator[Plot]:
         return _paper(results)
     if results.command == "experiment":
         return study_plots(results)
+    if results.command == "trial":
+        return trial_plots(results)
     if results.markets["price"].isna().all():
         return iter(())
     return _PLOTS[results.command](results)

@@ -13,10 +13,11 @@ from typing import NamedTuple
 from distributed import Client, Future, LocalCluster, get_worker, wait
 
 from market import InputError, UnsolvedError
+from market.solvers.highs import one_thread
 from market.support.activity import report_activity
-from sim.experiments.plan import Run
-from sim.experiments.runner import Task, execute, storing
-from sim.experiments.store import Store
+from sim.progress import no_progress
+from sim.runs.store import Store
+from sim.runs.task import Task, storing
 
 _LOOPBACK = "127.0.0.1"
 _SECONDS_TO_CONNECT = 10
@@ -54,9 +55,9 @@ def connect(workers: int | None, scheduler: str | None) -> Iterator[Client]:
         yield stack.enter_context(client)
 
 
-def run_on(client: Client, tasks: Mapping[Run, Task], store: Store) -> Iterator[Run]:
+def run_on(client: Client, tasks: Mapping[str, Task], store: Store) -> Iterator[str]:
     """Yields each run once it is stored, or its failure is."""
-    waiting, running, fetches = deque(tasks), dict[Future, Run](), Counter[Run]()
+    waiting, running, fetches = deque(tasks), dict[Future, str](), Counter[str]()
     while waiting or running:
         threads = _threads(client)
         # A thread gets no new run until its last is stored, so that its death costs only one.
@@ -92,7 +93,7 @@ def _threads(client: Client) -> int:
     raise UnsolvedError("the connection to the scheduler was lost; the same command resumes")
 
 
-def _collect(client: Client, future: Future, run: Run, store: Store) -> None:
+def _collect(client: Client, future: Future, run: str, store: Store) -> None:
     if future.status == "error":
         store.record_failure(run, future.exception())
         return
@@ -114,7 +115,8 @@ def _execute_on_worker(task: Task) -> _Parcel:
     worker = get_worker()
     folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
     try:
-        execute(task, folder)
+        with one_thread():
+            task.execute(folder, no_progress)
     except Exception:
         shutil.rmtree(folder)
         raise

@@ -1,0 +1,86 @@
+"""What a spell of play shows: how much each owner could have gained by one fixed other bid."""
+
+import numpy as np
+
+from agents.strategies.no_regret import Player
+from market import Auction
+from market.gaming.hindsight import best_fixed_bid
+from market.gaming.what_if import WhatIf
+from market.support.arrays import Floats
+from sim.model import MarketModel
+from sim.records.rounds import Round
+
+SHARE_OF_PAYMENT, SHARE_OF_RECEIPTS = 0.001, 0.01
+_WORTH_ADDING = 0.1  # of the regret that is allowed
+# Best bids lie just under a rival's. Without bids lower still, a price war would go cent by cent.
+_UNDERCUT = (0.01, 0.0)
+_LEADS = 2  # of the menu's best bids, which the search must not miss
+
+
+class _Accounts:
+    """Sums by owner over some rounds."""
+
+    def __init__(self, model: MarketModel) -> None:
+        self._players = model.players
+        self.rounds, self.profits, self.receipts = 0, *np.zeros((2, len(model.players)))
+
+    def add(self, checks: Floats) -> None:
+        true_costs, profits = checks[:, 0], checks[:, 1]
+        self.rounds += 1
+        self.profits += [profits[player.owned].sum() for player in self._players]
+        self.receipts += [(true_costs + profits)[player.owned].sum() for player in self._players]
+
+    def allowance(self) -> Floats:
+        """The regret per round that each owner may have in settled play."""
+        means = self.receipts / max(1, self.rounds)
+        allowed: Floats = SHARE_OF_RECEIPTS * np.abs(means)
+        return allowed.clip(min=SHARE_OF_PAYMENT * abs(means.sum()))
+
+
+class Evidence:
+    """It keeps the judged rounds, and only sums of the others."""
+
+    def __init__(self, model: MarketModel) -> None:
+        self._model, self.all, self.judged = model, _Accounts(model), _Accounts(model)
+        self._menus = [[np.zeros(len(m.bids)) for m in each.matchers] for each in model.players]
+        self._auctions: list[Auction] = []
+        self.rounds: list[Round] = []
+        """The judged ones."""
+
+    def take(self, latest: Round, is_judged: bool) -> None:
+        self.rounds += [latest] * is_judged
+        if not (latest.cleared and latest.demand.total):
+            return
+        self.all.add(latest.cleared.checks)
+        for player, sums in zip(self._model.players, self._menus, strict=True):
+            sums[player.band_of(latest.demand.total)] += player.profits
+        if is_judged:
+            self.judged.add(latest.cleared.checks)
+            self._auctions.append(self._model.latest_auction())
+
+    def menu_regrets(self) -> Floats:
+        """By owner, over all the rounds and the bids of its menu. It takes no more clearings."""
+        best = np.array([sum(band.max() for band in bands) for bands in self._menus])
+        regrets: Floats = (best - self.all.profits) / max(1, self.all.rounds)
+        return regrets.clip(min=0.0)
+
+    def search(self, place: int) -> float:
+        """One owner's regret over the judged rounds. A bid that gains much joins its menu."""
+        player, rounds = self._model.players[place], max(1, self.judged.rounds)
+        found = {}
+        for band, what_ifs in self._by_band(player).items():
+            leads = player.matchers[band].steps[np.argsort(-self._menus[place][band])[:_LEADS]]
+            found[band] = best_fixed_bid(what_ifs, player.scale, leads)
+        regret = (sum(best.profit for best in found.values()) - self.judged.profits[place]) / rounds
+        allowance = self.judged.allowance()[place]
+        for band, best in found.items() if regret > _WORTH_ADDING * allowance else ():
+            player.matchers[band].add(best.steps[0])
+            player.matchers[band].add((best.steps[1] - _UNDERCUT).clip(min=-1))
+        return float(regret) if regret > 1e-6 * allowance else 0.0
+
+    def _by_band(self, player: Player) -> dict[int, list[WhatIf]]:
+        bands: dict[int, list[WhatIf]] = {}
+        for auction in self._auctions:
+            band = player.band_of(auction.demand.total)
+            bands.setdefault(band, []).append(player.what_if(auction, self._model.rules))
+        return bands

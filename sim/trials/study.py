@@ -1,0 +1,126 @@
+"""Holding a trial, or what is left of it."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from market import InputError, SolverOptions, UnsolvedError, choose_schemes
+from market.pricing import SchemeChoice
+from scenarios import Scenario, load_scenario
+from scenarios.loading import ScenarioSource
+from sim.model import MarketModel
+from sim.progress import Progress, no_progress
+from sim.records.storage import read_manifest
+from sim.results import Results
+from sim.runs.store import failure_file, open_store, without_wording
+from sim.runs.work import Workers, carry_out, conclude
+from sim.studies.demands import parse_spread
+from sim.trials.docket import SAMPLE, Docket
+from sim.trials.hearing import STARTS, Hearing
+from sim.trials.verdicts import TABLES, read_trial
+
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 10**9
+_MOST_LEVELS = SAMPLE // 20
+_MOST_UNITS = 2_000
+_SMALL_WORK = 20  # units times runs
+
+
+def trial(
+    scenario: ScenarioSource,
+    demand: float | Sequence[float] | Mapping[str, Any] | str | PathLike[str] | None = None,
+    *,
+    schemes: SchemeChoice = None,
+    demand_levels: int = 1,
+    rounds: int = 12_800,
+    seed: int = 0,
+    solver: SolverOptions | None = None,
+    out: str | PathLike[str] | None = None,
+    workers: int | Literal["auto"] | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Results:
+    """What buyers pay under each scheme once every owner bids for profit.
+
+    Play stops when it has settled, or after `rounds`. A `demand` such as "40:120" is a range to
+    draw from, and owners know which of `demand_levels` bands it is in. The folder `out` gets the
+    runs and the report, and the same call resumes it. `workers` and `scheduler` are as for
+    `experiment`.
+    """
+    (pool := Workers(workers, scheduler)).check()
+    market = load_scenario(scenario).with_demand(
+        parse_spread(demand) if isinstance(demand, str) else demand
+    )
+    chosen, solver = choose_schemes(schemes), solver or SolverOptions()
+    _check(market, demand_levels, rounds, seed)
+    fields = market.model_dump(mode="json", exclude_defaults=True)
+    numbers = {"demand_levels": int(demand_levels), "rounds": int(rounds), "seed": int(seed)}
+    hearings = {
+        f"{place}-{start}": Hearing(fields, scheme, start, **numbers, solver=solver)
+        for place, scheme in enumerate(chosen, start=1)
+        for start in STARTS
+    }
+    settings = {
+        "scenario": {"name": market.name} | fields,
+        "market": market.outline(),
+        "notes": _notes(market),
+        "schemes": {scheme.name: scheme.summary() for scheme in chosen},
+        "solver": asdict(solver),
+        **numbers,
+    }
+    runs = [{"id": key, "scheme": h.scheme.name, "start": h.start} for key, h in hearings.items()]
+    with nullcontext(out) if out else tempfile.TemporaryDirectory() as place:
+        folder = Path(place)
+        with open_store(folder, "trial", settings, runs, _essence) as store:
+            tasks = {run: task for run, task in hearings.items() if not store.is_finished(run)}
+            carry_out(tasks, store, pool, len(tasks) * len(market.fleet) <= _SMALL_WORK, progress)
+            _raise_failures(folder, tasks)
+            results = read_trial(folder, read_manifest(folder))
+            if out:
+                conclude(results, folder, TABLES)
+    return results
+
+
+def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None:
+    if market.day:
+        raise InputError(
+            f"a trial is of one period, and {market.name} is a day: choose an hour with --period, "
+            "and a range of demand with --demand"
+        )
+    if len(market.fleet) > _MOST_UNITS:
+        raise InputError(f"a trial takes up to {_MOST_UNITS:,} units, not {len(market.fleet):,}")
+    for name, number, least, most in (
+        ("demand levels", demand_levels, 1, _MOST_LEVELS),
+        ("rounds", rounds, _FEWEST_ROUNDS, _MOST_ROUNDS),
+    ):
+        if number not in range(least, most + 1):
+            raise InputError(f"{name} must be from {least} to {most:,}, but is {number!r}")
+    model = MarketModel(market, "marginal", strategy="truthful", seed=seed)
+    for model.next_demand in Docket(market, rounds, seed).sample:
+        model.step()
+        if not model.failure and model.latest_auction().demand.total:
+            return
+    raise model.failure or InputError("a trial needs some demand, or nothing can be priced")
+
+
+def _notes(market: Scenario) -> list[str]:
+    notes = [f"The results depend on the bid caps: {market.caps}.", *market.all_notes()]
+    if market.strategies or market.strategy.name != "truthful":
+        notes.append("The scenario's strategies are set aside: every owner bids for profit.")
+    return notes
+
+
+def _essence(settings: dict[str, Any]) -> dict[str, Any]:
+    numbers = {key: settings[key] for key in ("demand_levels", "rounds", "seed", "solver")}
+    market = without_wording(settings["scenario"])
+    return numbers | {"schemes": list(settings["schemes"]), "its scenario": market}
+
+
+def _raise_failures(folder: Path, hearings: Mapping[str, Hearing]) -> None:
+    for run, hearing in hearings.items():
+        if (failure := failure_file(folder, run)).exists():
+            cause = failure.read_text(encoding="utf-8")
+            raise UnsolvedError(f"{hearing.scheme.name} failed from {hearing.start} bids: {cause}")
