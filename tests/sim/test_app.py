@@ -153,3 +153,16 @@ def test_nothing_overflows_a_narrow_window(visit):
         overflows = "all => all.filter(each => each.scrollWidth > each.clientWidth + 1).length"
         assert visitor.page.locator("body, .lab, .scroll, .editor").evaluate_all(overflows) == 0
     visitor.page.context.close()
+
+
+def test_a_trial_is_run_and_leads_with_its_answer(visitor):
+    visitor.choose("Scenario", "duopoly")
+    expect(visitor.row("Coal")).to_be_visible()
+    visitor.open("Trial")
+    visitor.type("Most rounds", 100)
+    visitor.press("Run the trial")
+    answer = visitor.page.locator(".lead")
+    expect(answer).to_contain_text(
+        "Under mzu, buyers pay $800.0 with truthful bids", timeout=120_000
+    )
+    expect(visitor.page.locator(".plots img")).to_have_count(3, timeout=60_000)

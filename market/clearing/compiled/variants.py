@@ -15,7 +15,7 @@ from market.support.arrays import Flags, Floats, Indices
 from market.support.jit import compiled
 
 _NODES = 50_000  # for one search; a harder one is left to the caller
-_MOST_PLANES = 32
+_MOST_PROBES = 64  # near a cost of zero, rounding error can split a span for ever
 _CLEAR = 4  # tolerances between two costs, so that neither can tie with the other
 _BEYOND = 1e-6  # of the largest b: the margin that puts each bid inside the range explored
 
@@ -151,6 +151,7 @@ def _planes(problem: Problem, mover: int, marginals: Floats, startups: Floats) -
     right, right_complete = _probe(problem, mover, high + margin, planes)
     complete &= left_complete and right_complete
     spans = [(low - margin, left, high + margin, right)]
+    probes = 0
     while spans and planes and complete:
         low, left, high, right = spans.pop()
         slope = planes[left][mover] - planes[right][mover]
@@ -164,7 +165,8 @@ def _planes(problem: Problem, mover: int, marginals: Floats, startups: Floats) -
             cost, tolerance = dispatch_cost(problem, planes[middle])
             if cost < dispatch_cost(problem, planes[left])[0] - tolerance:
                 spans += [(low, left, crossing, middle), (crossing, middle, high, right)]
-            complete &= len(planes) < _MOST_PLANES
+            probes += 1
+            complete &= probes < _MOST_PROBES
     return planes[: len(planes) * complete]
 
 

@@ -10,7 +10,7 @@ from market.clearing.compiled import variants
 from market.gaming.what_if import Rules, WhatIf
 from market.pricing import SCHEMES
 from scenarios import load_scenario
-from tests.markets import feasible_markets
+from tests.markets import feasible_markets, supplier
 
 MARKETS = feasible_markets(60, first_seed=5000)
 
@@ -67,3 +67,14 @@ def test_a_bid_whose_search_is_too_hard_gets_an_auction_of_its_own(monkeypatch):
     bids = np.array([[(b, 40.0)] for b in range(6)])
     found = WhatIf(auction, rules, [0], [0]).profits(bids)
     assert found.tolist() == pytest.approx(one_by_one(auction, rules, [0], [0], bids))
+
+
+def test_a_least_cost_near_zero_does_not_keep_the_search_going():
+    units = [supplier(name, 40, least, 0, 0) for name, least in zip("ABC", (10, 0, 5), strict=True)]
+    market = load_scenario({"suppliers": units})
+    standing = [Bid(0, 0), Bid(16, 80), Bid(27.490682763431142, 30)]
+    auction = Auction(market.fleet, standing, Demand.single(66.62946951662897))
+    rules = Rules.of(*choose_schemes("ac"), BidCaps(0, 60, 600), market.costs)
+    bids = np.array([[(b, f)] for b in range(0, 61, 4) for f in (0, 600)], dtype=float)
+    found = WhatIf(auction, rules, [1], [1]).profits(bids)
+    assert found.tolist() == pytest.approx(one_by_one(auction, rules, [1], [1], bids))
