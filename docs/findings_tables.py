@@ -61,7 +61,7 @@ def verdict_rows(title: str, results: sim.Results) -> Iterator[list[str]]:
             "" if place else title,
             f"`{row['scheme']}`",
             f"{row['truthful_payment']:,.0f}",
-            f"{row['payment_low']:,.0f} to {row['payment_high']:,.0f} ±{row['sampling_error']:,.0f}",
+            "{payment_low:,.0f} to {payment_high:,.0f} ±{sampling_error:,.0f}".format(**row),
             f"{row['markup']:.1%}",
             f"{'' if row['settled'] else '**not** in '}{rounds[row['scheme']]:,}",
             ", ".join(f"`{each}`" for each in row["cheaper_than"].split(",") if each),

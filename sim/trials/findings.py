@@ -59,7 +59,7 @@ def _sampling_error(markets: pd.DataFrame, docket: Docket) -> float:
     errors = [
         markets["consumer_payment"].groupby(each).mean().sem() for each in (of_sample, of_time)
     ]
-    return float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2) * np.max(errors))
+    return float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2) * pd.Series(errors).max())
 
 
 def _owners(model: MarketModel, evidence: Evidence, suppliers: pd.DataFrame) -> pd.DataFrame:

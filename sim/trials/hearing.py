@@ -43,14 +43,15 @@ class Hearing(NamedTuple):
         history, spell = [], docket.first_spell()
         while True:
             evidence = self._play(model, docket, spell, progress)
-            on_menu = evidence.menu_regrets()
-            ratio = _worst(on_menu, evidence.all.allowance())
-            history.append((model.round, on_menu.max(), ratio))
-            if spell.is_last or (spell.passes and ratio <= _NEAR):
+            regrets = evidence.menu_regrets()
+            ratio = on_menu = _worst(regrets, evidence.all.allowance())
+            if spell.is_last or (spell.passes and on_menu <= _NEAR):
                 regrets = self._search(model, evidence, progress)
-                if spell.is_last or (regrets <= evidence.judged.allowance()).all():
-                    break
-            spell = docket.spell_after(spell, is_longer=ratio > _LEARNT)
+                ratio = _worst(regrets, evidence.judged.allowance())
+            history.append((model.round, regrets.max(), ratio))
+            if spell.is_last or (spell.passes and ratio <= 1):
+                break
+            spell = docket.spell_after(spell, is_longer=on_menu > _LEARNT)
         for truthful.next_demand in docket.sample:
             truthful.step()
         tables = findings(model, evidence, regrets, truthful.results().markets, docket)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import SymmetricalLogLocator
 
 from sim.records.record import Record
 from sim.report.style import SUBTITLE, Plot, canvas, colour, legend_above, literal
@@ -19,7 +20,7 @@ def trial_plots(results: Record) -> Iterator[Plot]:
     yield Plot("verdicts", caption, _arrows(results.verdicts))
     caption = "Who marks up, and on what: accepted bids above cost, as means over the starts"
     yield Plot("markups", caption, _markups(results.owners))
-    caption = "The largest regret among the bids played, over each spell of rounds"
+    caption = "The largest regret in each spell of rounds. Play can settle within the grey band"
     yield Plot("regret", caption, _regrets(results.history))
 
 
@@ -48,7 +49,7 @@ def _arrows(verdicts: pd.DataFrame) -> Figure:
     ax.xaxis.set_major_formatter("{x:,.9g}")
     ax.plot([], "o", mfc="white", mec="grey", mew=1.6, label="Truthful bids")
     ax.plot([], ">", color="grey", label="Bids for profit")
-    ax.plot([], lw=9, color="grey", alpha=0.3, label="Range over the starts, with sampling error")
+    ax.fill_between([], [], color="grey", alpha=0.3, label="Range of the starts, with its error")
     legend_above(figure, ax)
     return figure
 
@@ -101,6 +102,7 @@ def _regrets(history: pd.DataFrame) -> Figure:
     ax.set(xlabel="Round", ylabel="Regret, as a multiple of what is allowed", xscale="log")
     ax.set_yscale("symlog", linthresh=1)
     ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=[1, 3]))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter("{x:,.9g}")
     legend_above(figure, ax)
