@@ -6,7 +6,7 @@ import sys
 
 from benchmarks.measure import DATA, ROOT
 
-PARTS = ("clearing", "what_if", "peers", "start_up", "growth", "day", "scale")
+PARTS = ("clearing", "what_if", "peers", "start_up", "growth", "day", "scale", "trial")
 PAGE = ROOT / "docs" / "performance.md"
 
 

@@ -23,19 +23,23 @@ grid.scheme = ["mzu"]
 
 
 def run_study(*options: str, **fields: object) -> tuple[float, float, bytes]:
-    """Wall seconds, the peak memory in MB of its largest process, and the summary."""
+    """What `run_command` gives, and the summary."""
     with tempfile.TemporaryDirectory() as name:
         file, out = Path(name) / "study.toml", Path(name) / "out"
         file.write_text(_STUDY.format(**fields))
-        command = [sys.executable, str(ROOT / "run.py"), "experiment", str(file), "--out", str(out)]
-        started = time.monotonic()
-        process = subprocess.Popen(
-            [*command, *options], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        assert process.returncode == 0
-        megabytes = usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-        return time.monotonic() - started, megabytes, (out / "summary.csv").read_bytes()
+        used = run_command("experiment", str(file), "--out", str(out), *options)
+        return *used, (out / "summary.csv").read_bytes()
+
+
+def run_command(*arguments: str) -> tuple[float, float]:
+    """Wall seconds, and the peak memory in MB of its largest process."""
+    started, quiet = time.monotonic(), subprocess.DEVNULL
+    command = [sys.executable, str(ROOT / "run.py"), *arguments]
+    process = subprocess.Popen(command, stdout=quiet, stderr=quiet)
+    _, process.returncode, usage = os.wait4(process.pid, 0)
+    assert process.returncode == 0
+    megabytes = usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    return time.monotonic() - started, megabytes
 
 
 def report() -> str:

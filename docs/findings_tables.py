@@ -18,7 +18,6 @@ from sim.studies.demands import parse_spread
 
 PAGE = Path(__file__).with_name("findings.md")
 _MITIGATION = {"marginal_markup": 0.1, "startup_markup": 2.0, "applies_to": "pivotal"}
-_THREE = "gu,mzu,ac"
 _LEARNERS, _LEARNING_ROUNDS = ("roth-erev", "q-learning", "exp3"), 8000
 
 
@@ -34,23 +33,20 @@ def in_firms(market: Scenario, count: int) -> Scenario:
 
 
 def cases() -> dict[str, tuple[str, Scenario, dict[str, Any]]]:
-    scarf = load_scenario("scarf").with_demand(parse_spread("40:120"))
-    forty = load_scenario("forty-unit")
-    three, four = in_firms(scarf, 3), in_firms(forty, 4)
-    some = {"schemes": _THREE}
+    scarf, forty = load_scenario("scarf"), load_scenario("forty-unit")
+    firms, brief = in_firms(forty, 4), {"schemes": "gu,mzu", "rounds": 4000}
     found = {
-        "scarf": ("Scarf, 16 owners", scarf, {}),
-        "scarf-firms": ("Scarf, 3 firms", three, some),
-        "scarf-bands": ("Scarf, 3 firms, 4 bands", three, some | {"demand_levels": 4}),
-        "scarf-held": ("Scarf, 3 firms, mitigated", three.replace(mitigation=_MITIGATION), some),
+        "scarf": ("Scarf, 16 owners", scarf, {"rounds": 4000}),
+        "scarf-firms": ("Scarf, 3 firms", in_firms(scarf, 3), brief),
         "forty": ("40 units, 40 owners", forty, {"schemes": "ac,mzu,gu"}),
-        "forty-again": ("The same, seed 1", forty, some | {"seed": 1}),
-        "forty-firms": ("40 units, 4 firms", four, some),
-        "forty-held": ("40 units, 4 firms, mitigated", four.replace(mitigation=_MITIGATION), some),
+        "forty-again": ("The same, seed 1", forty, {"schemes": "gu,mzu,ac", "seed": 1}),
+        "forty-bands": ("The same, 4 bands", forty, brief | {"demand_levels": 4}),
+        "forty-firms": ("40 units, 4 firms", firms, brief),
+        "forty-held": ("The same, mitigated", firms.replace(mitigation=_MITIGATION), brief),
     }
     if (path := DATA / "fleets" / "rts73.csv").exists():
-        rts = load_scenario(path).with_demand(parse_spread("3000:7800"))
-        found["rts73"] = ("73 units, 73 owners", rts, {"schemes": "gu,mzu", "rounds": 3200})
+        rts = load_scenario(path).with_demand(parse_spread("3000:6000"))
+        found["rts73"] = ("73 units, 73 owners", rts, brief)
     return found
 
 
