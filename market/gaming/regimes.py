@@ -35,6 +35,11 @@ class Regimes:
         costs = bids @ self._planes[:, :2].T + self._planes[:, 2]
         near_least = costs <= (costs.min(axis=1) + 4 * self._tolerance(bids))[:, None]
         is_clear = (near_least.sum(axis=1) == 1) & self.complete
+        # A dispatch that only ties, along the edge of the caps, rules no polygon.
+        rivals = np.delete(self._auction.marginal_bids, self._movers)
+        for edge, _ in self._box[:2]:
+            if edge in rivals:
+                is_clear &= bids[:, 0] != edge
         return np.array(self._dispatches)[costs.argmin(axis=1)], is_clear
 
     def _tolerance(self, bids: Floats) -> Floats:

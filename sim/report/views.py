@@ -125,7 +125,7 @@ def caveats(results: Record) -> list[str]:
         notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
     if capped := markets["bids_capped"].sum():
         notes.append(f"{capped:,} bids were moved to within the caps.")
-    if mitigated := markets.filter(["bids_mitigated"]).sum(axis=None):
+    if mitigated := sum(markets.get("bids_mitigated", [])):
         notes.append(f"Mitigation lowered {mitigated:,} bids.")
     noted = markets[markets["note"] != ""].drop_duplicates("scheme").drop_duplicates("note")
     when = "In round {}: " if markets["round"].nunique() > 1 else ""

@@ -17,6 +17,10 @@ DEFAULTS = {
     "exp3": MENU | {"exploration": 0.07},
 }
 
+# Where a bid at the cap on b tied with a rival's, release 0.1.0 could tell `best-response` a profit
+# that the auction did not pay. tests/market/gaming/test_what_if.py holds the right one.
+CORRECTED_AFTER = {"best-response": 9}
+
 
 @pytest.fixture(scope="module")
 def released():
@@ -30,7 +34,9 @@ def test_a_seed_gives_the_released_tables(case, released, importable):
     for name in MARKET_TABLES:
         # The cases share a file, so each has the columns of the others' schemes, empty.
         expected = released[name][released[name]["case"] == case].dropna(axis="columns", how="all")
-        assert_has_values(tables[name], expected, but=["case", "note"])
+        last = CORRECTED_AFTER.get(case, float("inf"))
+        found, expected = (each[each["round"] <= last] for each in (tables[name], expected))
+        assert_has_values(found, expected, but=["case", "note"])
 
 
 @pytest.mark.parametrize("name", DEFAULTS)

@@ -1,5 +1,6 @@
 """Many bids at once earn what each earns in an auction of its own."""
 
+import itertools
 import random
 
 import numpy as np
@@ -78,3 +79,17 @@ def test_a_least_cost_near_zero_does_not_keep_the_search_going():
     bids = np.array([[(b, f)] for b in range(0, 61, 4) for f in (0, 600)], dtype=float)
     found = WhatIf(auction, rules, [1], [1]).profits(bids)
     assert found.tolist() == pytest.approx(one_by_one(auction, rules, [1], [1], bids))
+
+
+@pytest.mark.parametrize("is_mapped", [False, True])
+def test_a_tie_at_the_cap_is_decided_by_the_tie_rule(is_mapped):
+    market = load_scenario("two-unit")
+    rules = Rules.of(*choose_schemes("mzu"), market.caps, market.costs)
+    highest = Bid(market.caps.max_marginal, market.caps.max_startup)
+    bids = np.array([[highest]])
+    for listing, unit in itertools.product([(0, 1), (1, 0)], (0, 1)):
+        auction = Auction(market.fleet, [highest] * 2, Demand.single(18), listing=listing)
+        what_if = WhatIf(auction, rules, [unit], [unit])
+        assert not is_mapped or what_if.regimes.complete
+        expected = one_by_one(auction, rules, [unit], [unit], bids)
+        assert what_if.profits(bids).tolist() == pytest.approx(expected)
