@@ -40,7 +40,11 @@ def cases() -> dict[str, tuple[str, Scenario, dict[str, Any]]]:
         "scarf-firms": ("Scarf, 3 firms", in_firms(scarf, 3), brief),
         "forty": ("40 units, 40 owners", forty, {"schemes": "ac,mzu,gu"}),
         "forty-again": ("The same, seed 1", forty, {"schemes": "gu,mzu,ac", "seed": 1}),
-        "forty-bands": ("The same, 4 bands", forty, brief | {"demand_levels": 4}),
+        "forty-bands": (
+            "The same, 4 bands",
+            forty,
+            {"schemes": "gu", "demand_levels": 4, "rounds": 4000},
+        ),
         "forty-firms": ("40 units, 4 firms", firms, brief),
         "forty-held": ("The same, mitigated", firms.replace(mitigation=_MITIGATION), brief),
     }
@@ -58,7 +62,7 @@ def verdict_rows(title: str, results: sim.Results) -> Iterator[list[str]]:
             f"`{row['scheme']}`",
             f"{row['truthful_payment']:,.0f}",
             "{payment_low:,.0f} to {payment_high:,.0f} ±{sampling_error:,.0f}".format(**row),
-            f"{row['markup']:.1%}",
+            f"{row['markup']:z.1%}",
             f"{'' if row['settled'] else '**not** in '}{rounds[row['scheme']]:,}",
             ", ".join(f"`{each}`" for each in row["cheaper_than"].split(",") if each),
         ]
