@@ -1,10 +1,9 @@
 """Runs the benchmarks, or those named, and writes their tables into the performance page."""
 
 import importlib
-import re
 import sys
 
-from benchmarks.measure import DATA, ROOT
+from benchmarks.measure import DATA, ROOT, record
 
 PARTS = ("clearing", "what_if", "peers", "start_up", "growth", "day", "scale", "trial")
 PAGE = ROOT / "docs" / "performance.md"
@@ -19,13 +18,7 @@ def main(parts: list[str]) -> None:
         report = importlib.import_module(f"benchmarks.{part}").report()
         print(report, end="\n\n", flush=True)
         if DATA.is_dir():
-            _record(part, report)
-
-
-def _record(part: str, report: str) -> None:
-    section = re.compile(rf"(<!-- {part} -->\n).*?(<!-- end -->)", re.DOTALL)
-    page = section.sub(lambda old: f"{old[1]}{report}\n{old[2]}", PAGE.read_text(encoding="utf-8"))
-    PAGE.write_text(page, encoding="utf-8")
+            record(PAGE, part, report)
 
 
 main(sys.argv[1:])

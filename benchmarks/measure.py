@@ -1,6 +1,7 @@
 """What all benchmarks share."""
 
 import os
+import re
 import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -76,3 +77,10 @@ def seconds(value: float) -> str:
 def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def record(page: Path, name: str, text: str) -> None:
+    """Put the text between the page's comments `name` and `end`."""
+    section = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    written = section.sub(lambda old: f"{old[1]}{text}\n{old[2]}", page.read_text(encoding="utf-8"))
+    page.write_text(written, encoding="utf-8")

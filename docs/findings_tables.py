@@ -3,7 +3,6 @@
 Trials that the folder holds are not played again. After it, the names of some cases may follow.
 """
 
-import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 import sim
-from benchmarks.measure import DATA, markdown
+from benchmarks.measure import DATA, markdown, record
 from scenarios import Scenario, load_scenario
 from sim.studies.demands import parse_spread
 
@@ -84,25 +83,19 @@ def learner_rows(market: Scenario, verdicts: pd.DataFrame) -> Iterator[list[str]
         yield [f"`{learner}`", *(f"{each:.2f}" for each in paid(learner) / truthful)]
 
 
-def _record(name: str, table: str) -> None:
-    section = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    page = section.sub(lambda old: f"{old[1]}{table}\n{old[2]}", PAGE.read_text(encoding="utf-8"))
-    PAGE.write_text(page, encoding="utf-8")
-
-
 def main(folder: Path, names: list[str]) -> None:
     known = cases()
     for name in names or [*known, "learners"]:
         if name == "learners":
             rows = learner_rows(known["forty"][1], sim.load(folder / "forty").verdicts)
-            _record(name, markdown(["Bidders", "`gu`", "`mzu`", "`ac`"], rows))
+            record(PAGE, name, markdown(["Bidders", "`gu`", "`mzu`", "`ac`"], rows))
         else:
             _, market, options = known[name]
             sim.trial(market, out=folder / name, workers=None if names else "auto", **options)
     held = [name for name in known if (folder / name / "verdicts.csv").exists()]
     header = ["Market", "Scheme", "Truthful $", "For profit $", "Markup", "Settled", "Cheaper than"]
     tables = (verdict_rows(known[name][0], sim.load(folder / name)) for name in held)
-    _record("verdicts", markdown(header, (row for table in tables for row in table)))
+    record(PAGE, "verdicts", markdown(header, (row for table in tables for row in table)))
 
 
 if __name__ == "__main__":

@@ -8,12 +8,11 @@ from scipy.special import stdtrit
 
 from market.monitor import pivotal_units
 from market.support.arrays import Floats
+from sim.experiments.summary import CONFIDENCE
 from sim.model import MarketModel
 from sim.records.tables import tabulate
 from sim.trials.docket import Docket
 from sim.trials.evidence import Evidence
-
-_CONFIDENCE = 0.95
 
 
 def findings(
@@ -59,7 +58,7 @@ def _sampling_error(markets: pd.DataFrame, docket: Docket) -> float:
     errors = [
         markets["consumer_payment"].groupby(each).mean().sem() for each in (of_sample, of_time)
     ]
-    return float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2) * pd.Series(errors).max())
+    return float(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * pd.Series(errors).max())
 
 
 def _owners(model: MarketModel, evidence: Evidence, suppliers: pd.DataFrame) -> pd.DataFrame:
