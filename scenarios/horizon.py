@@ -1,6 +1,7 @@
 """Cutting a day-ahead scenario short, or down to one of its periods."""
 
 from market import InputError
+from scenarios.network import Bus
 from scenarios.scenario import Scenario
 
 
@@ -17,7 +18,8 @@ def first_periods(scenario: Scenario, periods: int) -> Scenario:
         for each in scenario.suppliers
     ]
     demand = {"day": day[:periods], "reserves": reserves[:periods]}
-    return scenario.replace(suppliers=suppliers, demand=demand)
+    buses = _with_demands_of(scenario, slice(periods))
+    return scenario.replace(suppliers=suppliers, demand=demand, buses=buses)
 
 
 def one_period(scenario: Scenario, period: int) -> Scenario:
@@ -31,12 +33,22 @@ def one_period(scenario: Scenario, period: int) -> Scenario:
         for each in scenario.suppliers
     ]
     name = f"{scenario.name}, period {period}"
-    return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1])
+    buses = _with_demands_of(scenario, period - 1)
+    return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1], buses=buses)
+
+
+def _with_demands_of(scenario: Scenario, periods: slice | int) -> list[Bus]:
+    return [
+        bus.model_copy(update={"demand": bus.demand[periods]})
+        if isinstance(bus.demand, list)
+        else bus
+        for bus in scenario.buses
+    ]
 
 
 def _day(scenario: Scenario, number: int, option: str) -> tuple[list[float], list[float]]:
-    if scenario.demand is None or (day := scenario.day) is None:
+    if scenario.total_demand is None or (day := scenario.day) is None:
         raise InputError(f"--{option} is for a day-ahead market, and {scenario.name} is not one")
     if not 1 <= number <= len(day):
         raise InputError(f"--{option} must be from 1 to {len(day)}, but is {number}")
-    return day, scenario.demand.reserves or [0.0] * len(day)
+    return day, scenario.total_demand.reserves or [0.0] * len(day)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from market import Bid, BidCaps, Cost, Demand, Fleet, InputError
 from market.support.names import unknown_name
@@ -16,8 +16,19 @@ from market.system.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
 from scenarios.mitigation import Mitigation
+from scenarios.network import Bus, Line, check_network, network_of, total_demand
 from scenarios.readers.linked_files import with_files_read
-from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence, StrategyChoice
+from scenarios.schema import (
+    MOST_BUSES,
+    MOST_LINES,
+    MOST_UNITS,
+    Amount,
+    Name,
+    Number,
+    Section,
+    Sentence,
+    StrategyChoice,
+)
 from scenarios.stuck_units import stuck_units
 from scenarios.supplier import Supplier
 from scenarios.units import true_cost, units_of
@@ -32,7 +43,14 @@ class Scenario(Section):
     description: Sentence = Field("", description="One line on what the market is")
     notes: list[Sentence] = Field([], description="Shown with every result; readers add their own")
     suppliers: tuple[Supplier, ...] = Field(description="In the order that breaks ties")
-    demand: DemandProcess | None = Field(None, description="May be left to `--demand`")
+    demand: DemandProcess | None = Field(
+        None, description="The total. May be left to `--demand`, or to the buses"
+    )
+    buses: tuple[Bus, ...] = Field(
+        (), description="Of a network. Without any, the market is one bus"
+    )
+    lines: tuple[Line, ...] = Field((), description="Between those buses")
+    all_on: bool = Field(False, description="Holds every unit on, with no start to pay")
     strategy: StrategyChoice = Field(
         StrategyChoice(name="truthful"), description="How suppliers bid, unless listed below"
     )
@@ -62,6 +80,14 @@ class Scenario(Section):
             raise ValueError("a market needs at least one")
         return tuple(value) if isinstance(value, list) else value
 
+    @field_validator("buses", "lines", mode="before")
+    @classmethod
+    def _within_limit(cls, value: Any, info: ValidationInfo) -> Any:
+        most = MOST_BUSES if info.field_name == "buses" else MOST_LINES
+        if isinstance(value, list | tuple) and len(value) > most:
+            raise ValueError(f"there are {len(value):,}, and the limit is {most:,}")
+        return tuple(value) if isinstance(value, list) else value
+
     @model_validator(mode="after")
     def _names_are_unambiguous(self) -> Self:
         if (size := sum(supplier.count for supplier in self.suppliers)) > MOST_UNITS:
@@ -76,6 +102,19 @@ class Scenario(Section):
                 raise ValueError(f"{name!r} names both a firm and a supplier outside that firm")
         for key in self.strategies.keys() - names.keys() - firms:
             raise unknown_name("supplier or firm in [strategies]", key, [*names, *sorted(firms)])
+        return self
+
+    @model_validator(mode="after")
+    def _network_holds_together(self) -> Self:
+        check_network(self.buses, self.lines, self.suppliers)
+        if self.total_demand and (network := self.fleet.network):
+            by_period = any(isinstance(bus.demand, list) for bus in self.buses)
+            if self.demand and by_period and not self.day:
+                raise ValueError(
+                    "the buses have demands by period, so the total must be a day. "
+                    "To set a single one, first choose a period with --period."
+                )
+            network.load(Demand(tuple(self.day or [self.total_demand.quantile(0.99)])))
         return self
 
     @model_validator(mode="after")
@@ -105,10 +144,15 @@ class Scenario(Section):
                 )
         return self
 
+    @cached_property
+    def total_demand(self) -> DemandProcess | None:
+        """`demand`, or else the sum over the buses."""
+        return self.demand or total_demand(self.buses)
+
     @property
     def day(self) -> list[float] | None:
         """The demand by period, if this is a day-ahead market."""
-        return self.demand.day if self.demand else None
+        return self.total_demand.day if self.total_demand else None
 
     def with_demand(self, demand: object) -> "Scenario":
         """A copy with another demand, which may be a table's file or its settings.
@@ -144,7 +188,8 @@ class Scenario(Section):
         return self.replace(demand={"day": self.day, "reserves": reserves})
 
     def outline(self) -> str:
-        return f"{len(self.fleet):,} units. Demand: {self.demand}. Bids: {self.caps}."
+        grid = f", {len(self.buses):,} buses, {len(self.lines):,} lines" * bool(self.buses)
+        return f"{len(self.fleet):,} units{grid}. Demand: {self.total_demand}. Bids: {self.caps}."
 
     def all_notes(self) -> list[str]:
         """`notes`, and what a day assumes or a market of one period leaves out."""
@@ -157,15 +202,34 @@ class Scenario(Section):
             notes.append("All units begin the day off, since none has unit_on_t0.")
         if self.day:
             notes += stuck_units(self.fleet, len(self.day))
-        if not self.day and any(
-            each.time_fields_set or each.piecewise_production or each.capacity_by_period
-            for each in suppliers
-        ):
-            notes.append(
-                "This is a market of one period: ramps, run times, must-run, initial states and "
-                "reserves are dropped, and each cost curve is a line from end to end."
-            )
+        if self.all_on:
+            notes.append("Every unit is held on, and pays for no start.")
+        if not self.day:
+            notes += self._dropped_in_one_period()
         return list(dict.fromkeys(notes))  # an experiment's case holds them all already
+
+    def _dropped_in_one_period(self) -> list[str]:
+        used = {name for each in self.suppliers for name in each.time_fields_set}
+        has_weather = any(each.capacity_by_period for each in self.suppliers)
+        if self._is_in_full:
+            dropped = "ramps, run times, initial states and reserves are dropped"
+            is_dropped = bool(used - {"must_run"})
+        else:
+            dropped = (
+                "ramps, run times, must-run, initial states and reserves are dropped, "
+                "and each cost curve is a line from end to end"
+            )
+            is_dropped = bool(used) or any(each.piecewise_production for each in self.suppliers)
+        return [f"This is a market of one period: {dropped}."] * (is_dropped or has_weather)
+
+    @property
+    def _is_in_full(self) -> bool:
+        """Whether one period keeps the cost curves and must-run, unlike the paper's market."""
+        return bool(self.buses) or self.all_on
+
+    @cached_property
+    def _as_run(self) -> tuple[Supplier, ...]:
+        return tuple(each.held_on() for each in self.suppliers) if self.all_on else self.suppliers
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed, validated like a file."""
@@ -182,12 +246,14 @@ class Scenario(Section):
 
     @cached_property
     def fleet(self) -> Fleet:
-        return Fleet(unit for each in self.suppliers for unit in units_of(each, bool(self.day)))
+        form = bool(self.day), self._is_in_full
+        units = [unit for each in self._as_run for unit in units_of(each, *form)]
+        return Fleet(units, network_of(self.buses, self.lines) if self.buses else None)
 
     @cached_property
     def costs(self) -> tuple[Cost, ...]:
         """Each unit's true costs."""
-        return tuple(cost for each in self.suppliers for cost in [true_cost(each)] * each.count)
+        return tuple(cost for each in self._as_run for cost in [true_cost(each)] * each.count)
 
     @cached_property
     def caps(self) -> BidCaps:
@@ -207,9 +273,9 @@ class Scenario(Section):
 
     def demands(self, rng: np.random.Generator | None = None) -> Iterator[Demand]:
         """The demand of each round, without end."""
-        if self.demand is None:
+        if self.total_demand is None:
             raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
-        return Demands(self.demand, self.value_of_lost_load, rng or np.random.default_rng(0))
+        return Demands(self.total_demand, self.value_of_lost_load, rng or np.random.default_rng(0))
 
     def names_by_unit(self) -> list[tuple[str, ...]]:
         """The names that each unit answers to, most specific first: own, supplier's, firm's."""

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 FORMAT_VERSION = 1
 MOST_UNITS = 100_000
 MOST_PERIODS = 744
+MOST_BUSES, MOST_LINES = 100_000, 200_000
 LARGEST_NUMBER = 1e15
 
 
@@ -27,6 +28,7 @@ def _one_line(text: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_printable)]
+Label = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 Sentence = Annotated[str, AfterValidator(_one_line)]
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.schema import MOST_UNITS, Amount, Name, Number, Section, Sentence
+from scenarios.schema import MOST_UNITS, Amount, Label, Name, Number, Section, Sentence
 
 _Hours = Annotated[int, Field(ge=0, le=1_000_000)]
 _NOT_CONVEX = 1e-6  # a relative fall in slope that rounding in a file cannot explain
@@ -31,7 +31,7 @@ class StartCost(Section):
 
 
 class Supplier(Section):
-    """One unit, or `count` identical ones. The fields after `firm` are for a day-ahead market."""
+    """One unit, or `count` identical ones. The fields after `bus` are for a day-ahead market."""
 
     name: Name = Field(description="Unique. With a count, the units are `name 1`, `name 2`, ...")
     capacity: Amount = Field(description="The most it can produce, in MW")
@@ -47,6 +47,7 @@ class Supplier(Section):
     no_load_cost: Amount = Field(0.0, description="True cost of each hour on, in $")
     count: int = Field(1, ge=1, le=MOST_UNITS, description="Number of identical units")
     firm: Name | None = Field(None, description="Units of one firm bid for their joint profit")
+    bus: Label | None = Field(None, description="Where it is, on a network")
 
     piecewise_production: list[CostPoint] | None = Field(
         None,
@@ -161,6 +162,13 @@ class Supplier(Section):
         given = [name for name in committable if getattr(self, name)] + self.time_fields_set
         if most and given:
             yield f"a renewable, with capacity_by_period, takes no {given[0]}"
+
+    def held_on(self) -> "Supplier":
+        """Running in every period, with no start to pay."""
+        if self.capacity_by_period:
+            return self
+        free_start = {"startup_cost": 0.0, "startup": None, "time_down_t0": None}
+        return self.model_copy(update={"must_run": True, **free_start})
 
     @property
     def time_fields_set(self) -> list[str]:

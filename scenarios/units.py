@@ -13,16 +13,20 @@ def true_cost(supplier: Supplier) -> Cost:
     return Cost(marginal, max(0.0, no_load) + _starts(supplier)[0].cost)
 
 
-def units_of(supplier: Supplier, over_time: bool) -> list[Unit]:
-    """For one period, a unit is only its capacity and minimum output."""
+def units_of(supplier: Supplier, over_time: bool, in_full: bool = False) -> list[Unit]:
+    """In one period a unit is only its k and m, and if `in_full`, its curve and duty to run."""
     # A period that is cut from a day has its own capacity, and no `capacity_by_period` left.
     if (over_time or supplier.capacity_by_period) and (
         cause := supplier.refusals.get("day" if over_time else "period")
     ):
         raise InputError(cause)
     limits = supplier.capacity, supplier.min_output, supplier.firm
-    operation = (_dynamics(supplier), _shape(supplier)) if over_time else (Dynamics(), CostShape())
-    return [Unit(name, *limits, *operation) for name in supplier.unit_names]
+    dynamics, shape = Dynamics(), CostShape()
+    if over_time:
+        dynamics, shape = _dynamics(supplier), _shape(supplier)
+    elif in_full:
+        dynamics, shape = Dynamics(must_run=supplier.must_run), CostShape(_shape(supplier).bend)
+    return [Unit(name, *limits, dynamics, shape, supplier.bus) for name in supplier.unit_names]
 
 
 def _line(supplier: Supplier) -> tuple[float, float]:

@@ -6,8 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from market.errors import InputError
-from market.support.arrays import read_only
+from market.support.arrays import Indices, read_only
+from market.system.network import Network
 from market.system.operation import CostShape, Dynamics
 
 _NO_DYNAMICS, _PLAIN_SHAPE = Dynamics(), CostShape()
@@ -23,6 +26,7 @@ class Unit:
     firm: str | None = None
     dynamics: Dynamics = _NO_DYNAMICS
     shape: CostShape = _PLAIN_SHAPE
+    bus: str | None = None
     is_plain: bool = field(init=False, repr=False)
     """Whether k, m, b and f say all that there is to say of it."""
 
@@ -42,10 +46,10 @@ class Unit:
 
 
 class Fleet:
-    """The units of a market, in listed order, with their limits as arrays."""
+    """The units of a market, in listed order, with their limits as arrays, and their network."""
 
-    def __init__(self, units: Iterable[Unit]) -> None:
-        self.units = tuple(units)
+    def __init__(self, units: Iterable[Unit], network: Network | None = None) -> None:
+        self.units, self.network = tuple(units), network
         self.names = tuple(unit.name for unit in self.units)
         self.owners = tuple(unit.owner for unit in self.units)
         self.positions = tuple(range(len(self.units)))
@@ -57,6 +61,15 @@ class Fleet:
         self.capacity = read_only([unit.capacity for unit in self.units])
         self.min_output = read_only([unit.min_output for unit in self.units])
         self.is_plain = all(unit.is_plain for unit in self.units)
+        self.is_nodal = network is not None and len(network.buses) > 1
+        """Whether prices go by bus."""
+
+    @cached_property
+    def buses(self) -> Indices:
+        """The position of each unit's bus."""
+        if not (self.network and self.is_nodal):
+            return np.zeros(len(self), np.int64)
+        return np.array([self.network.position[str(unit.bus)] for unit in self.units], np.int64)
 
     @cached_property
     def units_by_owner(self) -> dict[str, list[int]]:
@@ -67,7 +80,7 @@ class Fleet:
         return owned
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Fleet, (self.units,)  # or a copy's arrays could be written to
+        return Fleet, (self.units, self.network)  # or a copy's arrays could be written to
 
     def __len__(self) -> int:
         return len(self.units)

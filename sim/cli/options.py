@@ -95,9 +95,16 @@ class Source:
     date: Annotated[
         str | None, Option(help="Take one date from a table of demands.", metavar="YYYY-MM-DD")
     ] = None
+    all_on: Annotated[
+        bool, Option("--all-on", help="Hold every unit on, as an optimal power flow does.")
+    ] = False
 
     def load(self, demand: object = None, form: str | None = None) -> "Scenario":
         """With the `demand` of the command line. A table is read in this `form`, if one is set."""
+        market = self._with_demand(demand, form)
+        return market.replace(all_on=True) if self.all_on else market
+
+    def _with_demand(self, demand: object, form: str | None) -> "Scenario":
         from scenarios import load_scenario
 
         periods, period = self.periods, self.period

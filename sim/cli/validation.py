@@ -50,7 +50,7 @@ def _units(scenario: Scenario) -> pd.DataFrame:
 def _overview(scenario: Scenario) -> list[str]:
     caps, capacity = scenario.caps, sum(unit.capacity for unit in scenario.fleet.units)
     lines = [
-        f"Capacity: {capacity:,.12g} MW. Demand: {scenario.demand or 'none; give --demand'}.",
+        f"Capacity: {capacity:,.12g} MW. Demand: {scenario.total_demand or 'none; give --demand'}.",
         f"Bids: {caps}.",
     ]
     if any(each.no_load_cost or each.piecewise_production for each in scenario.suppliers):
@@ -60,9 +60,9 @@ def _overview(scenario: Scenario) -> list[str]:
 
 def _check_demand(scenario: Scenario) -> None:
     """As far as that takes no long solve."""
-    if scenario.demand and scenario.demand.constant is not None:
+    if scenario.total_demand and scenario.total_demand.constant is not None:
         bids = truthful_bids(scenario.costs)
-        _ = Auction(scenario.fleet, bids, next(scenario.demands())).schedule
+        _ = Auction(scenario.fleet, bids, next(scenario.total_demands())).schedule
     elif scenario.day:
         capacity = sum(unit.capacity for unit in scenario.fleet.units)
         if (peak := max(scenario.day)) > capacity:

@@ -17,8 +17,12 @@ _JUDGED_PASSES = 4  # of a longer spell, about so many are kept, spread evenly t
 
 class Docket:
     def __init__(self, market: Scenario, rounds: int, seed: int) -> None:
-        assert market.demand is not None
-        self._process, self._rounds, rng = market.demand, rounds, np.random.default_rng([seed, 1])
+        assert market.total_demand is not None
+        self._process, self._rounds, rng = (
+            market.total_demand,
+            rounds,
+            np.random.default_rng([seed, 1]),
+        )
         self.batches = min(_BATCHES, rounds // 2)
         strata = min(SAMPLE, rounds // 2) // self.batches
         # Each batch covers the whole range evenly, and so do all together.

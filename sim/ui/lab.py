@@ -47,7 +47,9 @@ class Setup:
             changes["strategies"] = changes.get("strategies", scenario.strategies) | dict(
                 [self.exception]
             )
-        if not scenario.day and (self.demand is not None or self.spread or not scenario.demand):
+        if not scenario.day and (
+            self.demand is not None or self.spread or not scenario.total_demand
+        ):
             level, reach = self.level, self.level * self.spread / 100
             varying = {"distribution": "uniform", "low": level - reach, "high": level + reach}
             changes["demand"] = varying if reach else level
@@ -58,7 +60,7 @@ class Setup:
         """The demand chosen, or the scenario's first, or else one that half the units can meet."""
         if self.demand is not None:
             return self.demand
-        if self.scenario.demand:
+        if self.scenario.total_demand:
             return next(self.scenario.demands()).total
         capacity = self.scenario.fleet.capacity
         return float(capacity[: math.ceil(len(capacity) / 2)].sum())
@@ -122,7 +124,7 @@ class Lab:
         def adopt(progress: Progress) -> None:
             model = LiveModel(self, wanted)
             model.advance()
-            is_fixed = model.market.demand and model.market.demand.is_constant
+            is_fixed = model.market.total_demand and model.market.total_demand.is_constant
             if model.failure and is_fixed and self.model.peek():
                 raise InputError(f"The market stays as it was: {model.failure}")
             self.setup, self.model.value = wanted, model
