@@ -10,13 +10,24 @@ from pydantic import BaseModel
 from scenarios import Scenario
 from scenarios.demand import DemandProcess
 from scenarios.mitigation import Mitigation
+from scenarios.network import Bus, Line
 from scenarios.supplier import Supplier
 from scenarios.tables.settings import DemandSettings, TableSettings
 from sim.experiments.design import Design
 
 _MODELS = {
     m.__name__: m
-    for m in (Scenario, Supplier, DemandProcess, TableSettings, DemandSettings, Design, Mitigation)
+    for m in (
+        Scenario,
+        Supplier,
+        DemandProcess,
+        TableSettings,
+        DemandSettings,
+        Design,
+        Mitigation,
+        Bus,
+        Line,
+    )
 }
 _TABLE = re.compile(r"(<!-- fields of (\w+) -->\n)(?:\|.*\n)*")
 _TYPES = {"string": "text", "integer": "whole number", "array": "list", "object": "table"}

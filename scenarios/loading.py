@@ -10,8 +10,8 @@ from market import InputError
 from market.support.names import unknown_name
 from scenarios.faults import validated
 from scenarios.horizon import first_periods, one_period
-from scenarios.readers.fleet import read_fleet
-from scenarios.readers.linked_files import no_dates, with_files_read
+from scenarios.readers.fleet import has_dates, no_dates, read_fleet
+from scenarios.readers.linked_files import with_files_read
 from scenarios.readers.toml_file import check_version, read_toml
 from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
@@ -59,8 +59,9 @@ def _read(source: ScenarioSource, day: datetime.date | None) -> Scenario:
     path = BUILT_IN[source] if isinstance(source, str) and source in BUILT_IN else Path(source)
     if path.suffix.lower() == ".toml":
         return read_toml(path, day=day)
-    if not path.suffix and not path.is_file():
+    if not path.suffix and not path.exists():
         raise unknown_name("scenario", str(source), BUILT_IN)
-    if day:
+    if day and not has_dates(path):
         raise no_dates(str(path))
-    return validated(Scenario, {"name": path.stem} | read_fleet(path), str(path))
+    name = path.resolve().name if path.is_dir() else path.stem
+    return validated(Scenario, {"name": name} | read_fleet(path, day=day), str(path))

@@ -1,5 +1,6 @@
-"""Picks the reader for a file that holds a fleet."""
+"""Picks the reader for a file or folder that holds a fleet, and perhaps its network."""
 
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +9,35 @@ from scenarios.tables.grids import SUFFIXES
 from scenarios.tables.settings import TableSettings
 
 
-def read_fleet(path: Path, settings: TableSettings | None = None) -> dict[str, Any]:
-    """The fields of a scenario that the file gives."""
-    from scenarios.readers.fleet_table import read_fleet_table
-    from scenarios.readers.pglib import read_pglib
+def no_dates(source: str) -> InputError:
+    return InputError(
+        f"--date picks from a table of demands, and {source} names none: give one with --demand"
+    )
 
-    if path.suffix.lower() in SUFFIXES:
-        return read_fleet_table(path, settings or TableSettings.model_validate(path.name))
-    if path.suffix.lower() != ".json":
+
+def has_dates(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".nc"
+
+
+def read_fleet(
+    path: Path, settings: TableSettings | None = None, day: date | None = None
+) -> dict[str, Any]:
+    """The fields of a scenario that it gives. `day` is for those that `has_dates`."""
+    from scenarios.readers import fleet_table, matpower, pglib, pypsa_network, rts_folder
+
+    suffix = path.suffix.lower()
+    if suffix in SUFFIXES and not path.is_dir():
+        settings = settings or TableSettings.model_validate(path.name)
+        return fleet_table.read_fleet_table(path, settings)
+    if not has_dates(path) and suffix not in (".json", ".m"):
         raise InputError(
-            f"{path}: expected a name that ends in .toml, .json, {', '.join(SUFFIXES)}"
+            f"{path}: expected a folder, or a name that ends in .toml, .json, .m, .nc, "
+            + ", ".join(SUFFIXES)
         )
     if settings and (unused := settings.model_fields_set - {"file"}):
         raise InputError(f"{path} is not a table, so {', '.join(sorted(unused))} cannot apply")
-    return read_pglib(path)
+    if not has_dates(path):
+        return matpower.read_matpower(path) if suffix == ".m" else pglib.read_pglib(path)
+    if rts_folder.is_rts_gmlc(path):
+        return rts_folder.read_rts_folder(path, day)
+    return pypsa_network.read_pypsa_network(path, day)

@@ -7,7 +7,7 @@ from typing import Any
 
 from market import InputError
 from scenarios.faults import Locate, validated
-from scenarios.readers.fleet import read_fleet
+from scenarios.readers.fleet import has_dates, no_dates, read_fleet
 from scenarios.schema import Section
 from scenarios.tables.settings import DemandSettings, TableSettings
 
@@ -36,12 +36,6 @@ def named_files(data: dict[str, Any]) -> dict[str, Any]:
     )
 
 
-def no_dates(source: str) -> InputError:
-    return InputError(
-        f"--date picks from a table of demands, and {source} names none: give one with --demand"
-    )
-
-
 def with_files_read(
     data: dict[str, Any],
     folder: Path,
@@ -55,13 +49,14 @@ def with_files_read(
     """
     files = validated(_Files, named_files(data), source, strict=True, locate=locate)
     data, notes = dict(data), []
-    if day and not (files.demand.profile or files.demand.day):
+    has_table = bool(files.demand.profile or files.demand.day)
+    if day and not (has_table or (files.fleet and has_dates(folder / files.fleet.file))):
         raise no_dates(source)
     if files.fleet:
         if "suppliers" in data:
             raise InputError(f"{source}: give either [[suppliers]] or fleet, not both")
         del data["fleet"]
-        fleet = read_fleet(folder / files.fleet.file, files.fleet)
+        fleet = read_fleet(folder / files.fleet.file, files.fleet, day)
         notes, data = fleet.pop("notes"), fleet | data
     for form, settings in files.demand:
         if settings:
