@@ -1,6 +1,7 @@
 """One auction: bids and demand in, a least-cost schedule out, for any scheme to price."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from market.bids import Bid
-from market.clearing.backend import Backend, MarginalPrices
+from market.clearing.backend import Backend, MarginalPrices, is_papers_market
 from market.clearing.compiled.backend import Compiled
 from market.errors import InfeasibleDemandError, InputError, UnsolvedError
 from market.schedule import Schedule
@@ -45,6 +46,17 @@ class Auction:
     def is_day(self) -> bool:
         """For users' schemes: whether `price_day` prices it."""
         return self.backend.pick(compiled=False, general=True)
+
+    @cached_property
+    def tie_order(self) -> tuple[int, ...]:
+        """The fleet's order, with the listing applied only among units that might tie."""
+        marginal, capacity = self.marginal_bids, self.fleet.capacity
+        averages = marginal + self.startup_bids / np.where(capacity > 0, capacity, 1)
+        columns = marginal.tolist(), averages.tolist()
+        counts = [Counter(column) for column in columns]
+        ties = [counts[0][b] > 1 or counts[1][a] > 1 for b, a in zip(*columns, strict=True)]
+        listed = (unit for unit in self.listing if ties[unit])
+        return tuple(next(listed) if ties[unit] else unit for unit in self.fleet.positions)
 
     def start_budget(self) -> Budget:
         """The gap and time for one piece of work on this auction."""
@@ -104,11 +116,12 @@ class Auction:
         details: Mapping[str, float] | None = None,
         note: str = "",
     ) -> Settlement:
-        """Settle the least-cost schedule. One number serves for every period, or every unit."""
-        by_unit = self.marginal_bids.shape
+        """Settle the least-cost schedule. One number serves for every bus, period or unit."""
+        by_unit, nodal = self.marginal_bids.shape, self.schedule.nodal
+        by_place = nodal.load.shape if nodal else (*by_unit[:-1], self.demand.periods)
         return Settlement(
             self.schedule,
-            _spread(prices, (*by_unit[:-1], self.demand.periods), "prices"),
+            _spread(prices, by_place, "prices"),
             _spread(side_payments, by_unit, "side payments"),
             self._or_marginal(reserve_prices),
             proven,
@@ -140,18 +153,19 @@ class Auction:
 
 
 def _backend_for(fleet: Fleet, demand: Demand) -> Backend:
-    if demand.periods == 1 and fleet.is_plain and not any(demand.reserves):
+    if is_papers_market(fleet, demand) and not fleet.is_nodal:
         return Compiled()
     from market.clearing.general.backend import General  # Pyomo and SciPy are slow to import
 
-    return General()
+    return General(fleet, demand)
 
 
 def _spread(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats:
     try:
         return np.full(shape, values, dtype=np.float64)
     except ValueError:
-        raise InputError(f"{what} must be one number or {shape[-1]}, but are {values!r}") from None
+        count = " by ".join(map(str, shape))
+        raise InputError(f"{what} must be one number or {count}, but are {values!r}") from None
 
 
 def _checked_columns(fleet: Fleet, bids: Sequence[Bid]) -> tuple[Floats, Floats]:

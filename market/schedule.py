@@ -1,10 +1,23 @@
 """Who runs, and at what output."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from market.support.arrays import Flags, Floats
+from market.support.arrays import Flags, Floats, Indices
+
+
+class Nodal(NamedTuple):
+    """Where on a network the power goes."""
+
+    buses: Indices
+    """By unit."""
+    flows: Floats
+    """By line and period."""
+    load: Floats
+    """By bus and period, as is `has_price`."""
+    has_price: Flags
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +42,7 @@ class Schedule:
     """False where an equally cheap schedule may have precedence. None if there is no tie rule."""
     precision: float = 0.0
     """The error that a solver may have left in it and its prices, as a share of the money."""
+    nodal: Nodal | None = None
 
     @classmethod
     def of_one_period(
@@ -54,7 +68,14 @@ class Schedule:
         terms = np.abs(marginal) * self.energy + startup * self.startups + np.abs(self.other_costs)
         return float(terms.sum()) or 1.0
 
+    def faced(self, prices: Floats) -> Floats:
+        """The prices, each unit's at its own bus, to set against `quantity`."""
+        if self.nodal is None:
+            return prices[..., None, :]
+        faced: Floats = np.broadcast_to(prices, self.nodal.load.shape)[self.nodal.buses]
+        return faced
+
     def revenues(self, prices: Floats, reserve_prices: Floats | None) -> Floats:
-        """What each unit's part is worth at these prices by period."""
-        revenues: Floats = np.vecdot(self.quantity, prices[..., None, :])
+        """What each unit's part is worth at these prices."""
+        revenues: Floats = np.vecdot(self.quantity, self.faced(prices))
         return revenues if reserve_prices is None else revenues + self.reserve @ reserve_prices

@@ -1,6 +1,6 @@
 """What a pricing scheme decides, and the part of it that each supplier is told."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import NamedTuple
@@ -27,9 +27,10 @@ class Statement(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Settlement:
-    """A schedule with its prices by period and its side payments by unit.
+    """A schedule with its prices, and its side payments by unit.
 
-    A side payment is what a supplier receives besides price times quantity.
+    Prices go by period, and on a network by bus and period. A side payment is what a supplier
+    receives besides price times quantity.
     """
 
     schedule: Schedule
@@ -55,12 +56,19 @@ class Settlement:
 
     def statements(self) -> list[Statement]:
         schedule, quantity = self.schedule, self.schedule.quantity.tolist()
-        is_served = map(any, zip(*quantity, strict=True))
-        prices = [p if s else np.nan for p, s in zip(self.prices.tolist(), is_served, strict=True)]
-        zeros = [0.0] * len(prices)
+        prices: Iterable[list[float]]
+        if nodal := schedule.nodal:
+            prices = schedule.faced(np.where(nodal.has_price, self.prices, np.nan)).tolist()
+        else:
+            served = zip(self.prices.tolist(), map(any, zip(*quantity, strict=True)), strict=True)
+            prices = repeat([price if is_served else np.nan for price, is_served in served])
+        zeros = [0.0] * len(quantity[0])
         marginal, startup = self.marginal_adjustments, self.startup_adjustments
         reserve_prices = zeros if self.reserve_prices is None else self.reserve_prices.tolist()
         columns = zip(
+            prices,
+            repeat(reserve_prices),
+            repeat(schedule.precision),
             schedule.committed.tolist(),
             quantity,
             self.side_payments.tolist(),
@@ -69,4 +77,4 @@ class Settlement:
             schedule.reserve.tolist(),
             strict=False,
         )
-        return [Statement(prices, reserve_prices, schedule.precision, *own) for own in columns]
+        return list(map(Statement._make, columns))

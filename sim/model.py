@@ -102,8 +102,8 @@ class MarketModel(Model):
 
     def results(self, last: int | None = None) -> Results:
         """The tables of the rounds so far, or of the `last` so many."""
-        names, rounds = self.latest_auction().fleet.names, self.history[-(last or 0) :]
-        return Results("simulate", tabulate(self.iso.scheme.name, names, rounds), self._settings)
+        fleet, rounds = self.latest_auction().fleet, self.history[-(last or 0) :]
+        return Results("simulate", tabulate(self.iso.scheme.name, fleet, rounds), self._settings)
 
     @cached_property
     def datacollector(self) -> RecordedRounds:
@@ -155,15 +155,17 @@ class MarketModel(Model):
         demand = auction.demand.total
         if demand == 0:
             return
-        price = average_price(settlement.prices.tolist(), auction.demand)
+        by_bus = np.atleast_2d(settlement.prices).tolist()
+        prices = [average_price(each, auction.demand) for each in by_bus]
         owners = auction.fleet.owners
         profits = dict.fromkeys(owners, 0.0)
         for owner, check in zip(owners, checks, strict=True):
             profits[owner] += check.profit
-        for supplier, owner, bid, quantity in zip(
-            self.suppliers, owners, auction.bids, settlement.schedule.energy.tolist(), strict=True
+        buses, outputs = auction.fleet.buses.tolist(), settlement.schedule.energy.tolist()
+        for supplier, owner, bus, bid, quantity in zip(
+            self.suppliers, owners, buses, auction.bids, outputs, strict=True
         ):
-            supplier.learn(Feedback(demand, price, bid, quantity, profits[owner]))
+            supplier.learn(Feedback(demand, prices[bus], bid, quantity, profits[owner]))
         for player in self.players:
             player.learn(auction, self.rules)
 

@@ -45,6 +45,7 @@ class Feedback:
 
     demand: float
     price: float
+    """At its own bus."""
     bid: Bid
     quantity: float
     profit: float

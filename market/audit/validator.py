@@ -13,6 +13,10 @@ _TOLERANCE = 1e-6  # MW, or relative for more than 1 MW
 
 def validate(fleet: Fleet, demand: Demand, schedule: Schedule) -> None:
     faults = list(_system_faults(demand, schedule))
+    if fleet.is_nodal:
+        from market.audit.power_flow import network_faults  # SciPy is slow to import
+
+        faults += network_faults(fleet, demand, schedule)
     rows = (array.tolist() for array in (schedule.committed, schedule.quantity, schedule.reserve))
     for unit, *operation in zip(fleet.units, *rows, strict=True):
         faults += [f"{unit.name!r} {fault}" for fault in unit_faults(unit, *operation)]

@@ -1,8 +1,10 @@
 """What an auction asks of the back end that clears it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar, NamedTuple, Protocol, TypeVar
+from collections.abc import Callable, Sequence
+from typing import ClassVar, Protocol, TypeVar
+
+import numpy as np
 
 from market.schedule import Schedule
 from market.solvers.options import Budget, SolverOptions
@@ -24,25 +26,49 @@ class Book(Protocol):
     options: SolverOptions
 
     @property
+    def tie_order(self) -> tuple[int, ...]: ...
+
+    @property
     def least_cost(self) -> float: ...
 
     @property
     def schedule(self) -> Schedule: ...
 
 
-class MarginalPrices(NamedTuple):
-    """By period: the marginal price λ*, and the range of valid duals, which may be unbounded."""
+def is_papers_market(fleet: Fleet, demand: Demand) -> bool:
+    """Apart from any network."""
+    return demand.periods == 1 and fleet.is_plain and not any(demand.reserves)
 
-    energy: Floats
-    lowest: Floats
-    highest: Floats
-    reserve: Floats | None = None
-    """None where reserve is not traded."""
+
+class MarginalPrices:
+    """λ* by period, and on a network by bus and period. `reserve` is None where none is traded."""
+
+    def __init__(
+        self, energy: Floats, reserve: Floats | None, dual_range: Floats | Callable[[], Floats]
+    ) -> None:
+        self.energy, self.reserve, self._range = energy, reserve, dual_range
+
+    @property
+    def dual_range(self) -> Floats:
+        """The lowest valid duals and the highest, which may be infinite. Found when first asked."""
+        if callable(self._range):
+            self._range = self._range()
+        return self._range
+
+    @property
+    def lowest(self) -> Floats:
+        return np.asarray(self.dual_range[0])
+
+    @property
+    def highest(self) -> Floats:
+        return np.asarray(self.dual_range[1])
 
 
 class Backend(ABC):
-    clears_quickly: ClassVar[bool]
-    """Whether a search may clear thousands of other bids."""
+    clears_in_bulk: ClassVar[bool]
+    """Whether it clears many variants of an auction at once."""
+    clears_quickly: bool
+    """Whether a search may clear hundreds of other bids."""
 
     @abstractmethod
     def pick(self, *, compiled: Form, general: Form) -> Form:

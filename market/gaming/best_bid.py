@@ -12,6 +12,7 @@ from market.gaming.zoom import Effort, zoom
 from market.support.arrays import Floats
 
 _THOROUGH, _MODERATE, _SPARING = Effort(128, 1000, 40), Effort(32, 200, 8), Effort(16, 120, 4)
+_SCANT = Effort(4, 4, 0)  # the bids beside the jumps are then the search
 _LARGEST_FLEET_FOR_THOROUGH = 100
 # On a jump, and ever further short of it, as shares of the way to the middle of the regime.
 _STEPS_BACK = np.array([0, 1e-9, 1e-7, 1e-4])
@@ -40,6 +41,8 @@ def best_bid(what_if: WhatIf, leads: Floats | None = None) -> BestBid:
 
 
 def _effort(what_if: WhatIf) -> Effort:
+    if not what_if.auction.backend.clears_in_bulk:
+        return _SCANT
     if not what_if.is_quick:
         return _SPARING
     return _THOROUGH if len(what_if.auction.fleet) <= _LARGEST_FLEET_FOR_THOROUGH else _MODERATE

@@ -1,4 +1,4 @@
-"""A search for a good bid with few trials, for a day, where each trial is a commitment solve."""
+"""A search for a good bid with few trials, where each trial is a long commitment solve."""
 
 import itertools
 
@@ -8,7 +8,9 @@ from market.bids import Bid
 from market.gaming.best_bid import BestBid
 from market.gaming.what_if import WhatIf, profit_noise
 
-COARSE_NOTE = "Over a day the search is coarse, at most 27 bids a unit: true gains may be larger."
+COARSE_NOTE = (
+    "In this market the search is coarse, at most 27 bids a unit: true gains may be larger."
+)
 
 _MARKUPS = (0.0, -0.2, 0.1, 0.4)
 _HALVINGS = 3

@@ -74,4 +74,5 @@ class Deviations:
     def _kind(self, unit: int) -> tuple[object, ...]:
         fleet, rules = self.auction.fleet, self.rules
         costs = rules.marginal_costs[unit], rules.startup_costs[unit]
-        return fleet.capacity[unit], fleet.min_output[unit], self.auction.bids[unit], costs
+        limits = fleet.capacity[unit], fleet.min_output[unit], fleet.buses[unit]
+        return limits, self.auction.bids[unit], costs

@@ -53,7 +53,7 @@ class Regimes:
             auction = self._auction.with_bids(dict.fromkeys(self._movers, Bid(*corner)))
             if not self.polygons or self._is_cheaper(auction.least_cost, np.array(corner)):
                 self._add(auction)
-            if not (auction.schedule.proven and auction.schedule.tie_rule_applied):
+            if not auction.schedule.proven or auction.schedule.tie_rule_applied is False:
                 return False
             corners = [point for each in self.polygons for point in each if point not in seen]
         return not corners
@@ -63,10 +63,13 @@ class Regimes:
         return bool(cost < known - self._tolerance(bid))
 
     def _add(self, auction: Auction) -> None:
-        quantity, rivals_costs = auction.schedule.energy, auction.bid_costs()
-        rivals_costs[self._movers] = 0
-        own = quantity[self._movers]
-        plane = np.array([own.sum(), np.count_nonzero(own), rivals_costs.sum()])
+        schedule, movers = auction.schedule, self._movers
+        bids = np.array([auction.marginal_bids, auction.startup_bids])
+        bids[:, movers] = 0
+        quantity, rivals_costs = schedule.energy, schedule.costs(bids[0], bids[1])
+        plane = np.array(
+            [quantity[movers].sum(), schedule.startups[movers].sum(), rivals_costs.sum()]
+        )
         polygon = self._box
         for index, other in enumerate(self._planes):
             self.polygons[index] = _clip(self.polygons[index], other - plane)

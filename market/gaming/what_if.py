@@ -85,7 +85,7 @@ class WhatIf:
     @property
     def _has_variants(self) -> bool:
         auction, scheme = self.auction, self.rules.scheme
-        return scheme.pays_variants and auction.backend.clears_quickly and auction.demand.total > 0
+        return scheme.pays_variants and auction.backend.clears_in_bulk and auction.demand.total > 0
 
     def submit(self, bid: Bid | Floats) -> Auction:
         """The auction with one bid (b, f) for all movers, or a row for each."""

@@ -24,5 +24,5 @@ def beyond_help(auction: Auction, schedule: Schedule) -> Flags:
 def smallest_adder(auction: Auction, schedule: Schedule, prices: Floats) -> float:
     """The least rise of all prices at which no unit that produces makes a loss."""
     producing = schedule.energy > 0
-    losses = needed_revenues(auction, schedule) - schedule.quantity @ prices
+    losses = needed_revenues(auction, schedule) - schedule.revenues(prices, None)
     return float(np.max(losses[producing] / schedule.energy[producing], initial=0.0))

@@ -12,6 +12,7 @@ class ExtendedMarginal(Scheme):
 
     name = "elmp"
     promises = Promise.NO_LOSS
+    nodal = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

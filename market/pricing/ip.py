@@ -12,6 +12,7 @@ class IntegerProgramming(Scheme):
 
     name = "ip"
     promises = Promise.NO_LOSS
+    nodal = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -5,9 +5,9 @@ import numpy as np
 from market.auction import Auction
 from market.audit.validator import unit_faults
 from market.settlement import Settlement
+from market.support.names import listed
 from market.system.fleet import Unit
 
-_MOST_NAMED = 5
 _ROUNDING = 1e-9  # relative to the money at stake
 
 
@@ -19,7 +19,7 @@ def explain_losses(scheme: str, auction: Auction, settlement: Settlement) -> str
         unit, output = auction.fleet.units[place], settlement.schedule.energy[place]
         names.setdefault(_cause(unit, output, settlement), []).append(repr(unit.name))
     return " ".join(
-        f"{scheme} leaves a loss to a unit that {cause}: {_listed(units)}."
+        f"{scheme} leaves a loss to a unit that {cause}: {listed(units)}."
         for cause, units in names.items()
     )
 
@@ -47,8 +47,3 @@ def duty_to_run(unit: Unit) -> str:
     if limits.initially_on and any(unit_faults(unit, [False], [0.0], [0.0])):
         return "its initial state holds on until it has ramped down"
     return ""
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(names[:_MOST_NAMED]) + more

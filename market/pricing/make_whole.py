@@ -11,6 +11,7 @@ class MakeWhole(Scheme):
 
     name = "make-whole"
     promises = Promise.NO_LOSS
+    nodal = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

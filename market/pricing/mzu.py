@@ -16,6 +16,7 @@ class MinimumZeroSumUplift(Scheme):
 
     name = "mzu"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
+    nodal = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

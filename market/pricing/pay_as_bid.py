@@ -12,6 +12,7 @@ class PayAsBid(Scheme):
 
     name = "pay-as-bid"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
+    nodal = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

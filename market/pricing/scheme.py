@@ -35,15 +35,19 @@ class Scheme(ABC):
     broadcasts: ClassVar[bool] = False
     """Whether `price` also takes many one-period auctions at once, along a leading axis of each
     array. Deviations are then found far faster."""
+    nodal: ClassVar[bool] = False
+    """Whether it is written for a network too, where prices go by bus and period."""
 
     def __init_subclass__(cls) -> None:
-        if "name" not in vars(cls):
+        own, inherited = vars(cls), set[str]()
+        if "name" not in own:
             cls.name = cls.__name__
-        if "price" in vars(cls):  # then the parent's other ways to the price no longer give it
-            for member in {"broadcasts", "price_general", "price_day", "pay_variants"} - vars(
-                cls
-            ).keys():
-                setattr(cls, member, vars(Scheme)[member])
+        if "price" in own:  # then the parent's other ways to the price no longer give it
+            inherited |= {"broadcasts", "price_general", "price_day", "pay_variants"}
+        if own.keys() & {"price", "price_day"}:
+            inherited.add("nodal")
+        for member in inherited - own.keys():
+            setattr(cls, member, vars(Scheme)[member])
 
     @classmethod
     def summary(cls) -> str:
@@ -75,12 +79,19 @@ class Scheme(ABC):
 
     def settle(self, auction: Auction) -> Settlement:
         """Clear and price an auction. Zero demand has no price."""
+        if auction.fleet.is_nodal and not self.nodal:
+            raise InputError(
+                f"scheme {self.name!r} is written for one bus. On a network, prices have a row "
+                "for each bus: once its code allows for that, set nodal = True in its class."
+            )
         if auction.demand.total == 0:
             return auction.settle(math.nan)
         settlement = auction.backend.pick(compiled=self.price, general=self.price_day)(auction)
         if not isinstance(settlement, Settlement):
             raise InputError(f"scheme {self.name!r} returned {settlement!r}, not a Settlement")
-        if not math.isfinite(sum(settlement.prices.tolist() + settlement.side_payments.tolist())):
+        if not math.isfinite(
+            sum(settlement.prices.ravel().tolist() + settlement.side_payments.tolist())
+        ):
             raise InputError(f"scheme {self.name!r} gave a price or payment that is not finite")
         if settlement.schedule is not auction.schedule:
             validate(auction.fleet, auction.demand, settlement.schedule)

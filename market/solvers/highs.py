@@ -4,10 +4,10 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
@@ -19,7 +19,10 @@ from market.support.activity import report_activity
 from market.support.arrays import Floats
 
 _Status = highspy.HighsModelStatus
-_NO_SOLUTION = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
+_NO_SOLUTION = (
+    *(_Status.kInfeasible, _Status.kUnbounded),
+    *(_Status.kUnboundedOrInfeasible, _Status.kObjectiveBound),
+)
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _OPTIONS: dict[str, float] = {
     "output_flag": False,
@@ -38,6 +41,9 @@ ONE_PERIOD: dict[str, float] = {
 _THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _SECONDS_BETWEEN_REPORTS = 0.1
+_SPARE = deque[Any](maxlen=8)  # instances for small LPs, which take longer to make than to use
+
+Basis: TypeAlias = Any
 
 
 @contextmanager
@@ -59,6 +65,8 @@ class Solved(NamedTuple):
     bound: float
     finished: bool
     """Whether the gap was reached, or the lack of a solution proven."""
+    basis: Basis = None
+    """Of an LP, for a like one to start from."""
 
     @property
     def found(self) -> bool:
@@ -75,13 +83,12 @@ class Solved(NamedTuple):
 class Solver:
     """A programme loaded into HiGHS. After a change, it solves from its last basis."""
 
-    def __init__(self, program: Program, **options: float) -> None:
-        self.program, self.highs = program, highspy.Highs()
-        sizes = np.abs(program.cost[program.cost != 0])
-        typical = float(np.median(sizes)) if len(sizes) else _TYPICAL_COST
-        self.money_unit = 2.0 ** round(math.log2(typical / _TYPICAL_COST))
-        for name, value in (_OPTIONS | {"threads": _THREADS.get()} | options).items():
-            self.highs.setOptionValue(name, value)
+    def __init__(self, program: Program, money_unit: float = 0.0, **options: float) -> None:
+        self.program, self._is_mip = program, bool(program.is_integer.any())
+        self._is_light = program.is_small and not (self._is_mip or options)
+        self.highs = _spare() if self._is_light else _new(options)
+        self.highs.setOptionValue("threads", _THREADS.get())
+        self.money_unit = money_unit or _money_unit(program.cost)
         matrix = program.matrix
         status = self.highs.passModel(
             *(matrix.shape[1], matrix.shape[0], matrix.nnz),
@@ -92,7 +99,19 @@ class Solver:
         )
         if status == highspy.HighsStatus.kError:
             raise UnsolvedError("HiGHS refused the model: a number in it is too large, or not one")
-        self._is_mip = bool(program.is_integer.any())
+
+    def __del__(self) -> None:
+        if self._is_light:
+            _SPARE.append(self.highs)
+
+    def add_rows_of(self, program: Program, first: int) -> None:
+        """`program` is this one with more rows, from `first` on."""
+        self.program, rows = program, program.matrix[first:]
+        bounds = program.row_lower[first:], program.row_upper[first:]
+        self.highs.addRows(rows.shape[0], *bounds, rows.nnz, rows.indptr, rows.indices, rows.data)
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self.highs.getSolution().col_dual, np.float64) * self.money_unit
 
     def set_costs(self, cost: Floats) -> None:
         self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost / self.money_unit)
@@ -103,7 +122,8 @@ class Solver:
 
     def solve_quickly(self) -> Solved:
         """For what takes a moment, and so needs neither limit nor progress."""
-        self.highs.setOptionValue("mip_rel_gap", 0.0)
+        if self._is_mip:
+            self.highs.setOptionValue("mip_rel_gap", 0.0)
         self.highs.run()
         return self._result()
 
@@ -113,14 +133,31 @@ class Solver:
         return bool(self._status() == _Status.kOptimal)
 
     def solve(
-        self, activity: str, budget: Budget | None = None, cutoff: float = math.inf
+        self,
+        activity: str,
+        budget: Budget | None = None,
+        cutoff: float = math.inf,
+        start: Basis | Floats = None,
     ) -> Solved:
-        """Only a solution that costs less than `cutoff` counts. With no budget, to the optimum."""
-        self.highs.setOptionValue("mip_rel_gap", budget.gap if budget else 0.0)
-        self.highs.setOptionValue("time_limit", budget.seconds_left if budget else math.inf)
-        self.highs.setOptionValue("objective_bound", cutoff / self.money_unit)
-        self._run_watched(activity)
+        """Only a solution that costs less than `cutoff` counts. With no budget, to the optimum.
+
+        `start` is a basis for an LP, and otherwise a solution.
+        """
+        highs = self.highs
+        if start is not None and self._is_mip:
+            highs.setSolution(len(start), np.arange(len(start)), start)
+        elif start is not None:
+            highs.setBasis(start)
+        if self._is_light:
+            highs.run()
+        else:
+            highs.setOptionValue("mip_rel_gap", budget.gap if budget else 0.0)
+            highs.setOptionValue("time_limit", budget.seconds_left if budget else math.inf)
+            highs.setOptionValue("objective_bound", cutoff / self.money_unit)
+            self._run_watched(activity)
         result = self._result()
+        if result.found and not self._is_mip:
+            result = result._replace(basis=highs.getBasis())
         return result if result.value < cutoff else result._replace(x=None)
 
     def _run_watched(self, activity: str) -> None:
@@ -155,12 +192,36 @@ class Solver:
         return status
 
     def _result(self) -> Solved:
-        status, info = self._status(), self.highs.getInfo()
-        if status in _NO_SOLUTION:
+        if (status := self._status()) in _NO_SOLUTION:
             return Solved(None, math.inf, math.inf, True)
-        finished, value = status == _Status.kOptimal, info.objective_function_value
-        bound = info.mip_dual_bound if self._is_mip else value if finished else -math.inf
-        if not (finished or (self._is_mip and info.primal_solution_status == _FEASIBLE)):
+        finished, value = status == _Status.kOptimal, self.highs.getObjectiveValue()
+        bound, is_found = value if finished else -math.inf, finished
+        if self._is_mip:
+            info = self.highs.getInfo()
+            bound, is_found = info.mip_dual_bound, info.primal_solution_status == _FEASIBLE
+        if not (finished or is_found):
             return Solved(None, math.inf, bound * self.money_unit, False)
         x = np.array(self.highs.getSolution().col_value)
         return Solved(x, value * self.money_unit, bound * self.money_unit, finished)
+
+
+def _new(options: Mapping[str, float | str]) -> Any:
+    highs = highspy.Highs()
+    for name, value in {**_OPTIONS, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def _spare() -> Any:
+    try:
+        return _SPARE.pop()
+    except IndexError:
+        return _new({"presolve": "off"})
+
+
+def _money_unit(cost: Floats) -> float:
+    """A power of two, so that scaling by it rounds nothing."""
+    sizes = np.sort(np.abs(cost[cost != 0]))
+    middle = len(sizes) // 2
+    typical = (sizes[middle] + sizes[~middle]) / 2 if len(sizes) else _TYPICAL_COST
+    return float(2.0 ** round(math.log2(typical / _TYPICAL_COST)))

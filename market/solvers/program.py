@@ -11,6 +11,9 @@ from market.support.arrays import Flags, Floats, Indices
 
 Matrix: TypeAlias = sparse.csr_array
 
+_FEW_ENTRIES = 1000
+_DUAL_RANGES = (-np.inf, np.inf), (0, np.inf), (-np.inf, 0)
+
 
 @dataclass(frozen=True)
 class Program:
@@ -30,8 +33,22 @@ class Program:
         none = np.empty(0)
         return cls(none, none, none, none > 0, Matrix((len(lower), 0)), lower, upper)
 
+    @classmethod
+    def of_columns(cls, lower: Floats, upper: Floats) -> "Program":
+        """With no rows yet, and at no cost."""
+        none, zeros = np.empty(0), np.zeros(len(lower))
+        return cls(zeros, lower, upper, zeros > 0, Matrix((0, len(lower))), none, none)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether setting up a solve takes longer than the solve."""
+        return len(self.matrix.data) <= _FEW_ENTRIES
+
+    def with_cost(self, cost: Floats) -> "Program":
+        return replace(self, cost=cost)
+
     def relaxed(self) -> "Program":
-        return replace(self, is_integer=np.zeros_like(self.is_integer))
+        return replace(self, is_integer=np.zeros(len(self.cost), np.bool_))
 
     def with_columns(
         self, top: Floats | Matrix, cost: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = np.inf
@@ -61,6 +78,40 @@ class Program:
             row_upper=_extended(self.row_upper, upper, rows.shape[0]),
         )
 
+    def joined(self, other: "Program", shared: int) -> "Program":
+        """With the rows and columns of another, whose first `shared` columns are this one's."""
+        count, own = len(other.row_lower), slice(shared, None)
+        between = Matrix((count, len(self.cost) - shared))
+        rows = sparse.hstack([other.matrix[:, :shared], between, other.matrix[:, own]])
+        columns = Matrix((0, len(other.cost) - shared))
+        wider = self.with_columns(columns, other.cost[own], other.lower[own], other.upper[own])
+        return wider.with_rows(rows, other.row_lower, other.row_upper)
+
+    def dual(self) -> "Program":
+        """The dual LP, to be minimised: its optimum is minus this one's.
+
+        Its first columns are the duals of the equations, in their order.
+        """
+        rows, lower, upper = self.with_bounds_as_rows()
+        parts = [
+            lower == upper,
+            np.isfinite(lower) & (lower < upper),
+            np.isfinite(upper) & (lower < upper),
+        ]
+        dual = Program.of_rows(self.cost, self.cost)
+        for part, ends, signs in zip(parts, (lower, lower, upper), _DUAL_RANGES, strict=True):
+            dual = dual.with_columns(Matrix(rows[part].T), -ends[part], *signs)
+        return dual
+
+    def with_bounds_as_rows(self) -> tuple[Matrix, Floats, Floats]:
+        """The matrix with a row more for each column, and the bounds of all those."""
+        rows = sparse.vstack([self.matrix, sparse.eye_array(len(self.cost))], format="csr")
+        return rows, np.append(self.row_lower, self.lower), np.append(self.row_upper, self.upper)
+
+    def shifted(self, shifts: Floats) -> "Program":
+        """With both bounds of each row moved."""
+        return replace(self, row_lower=self.row_lower + shifts, row_upper=self.row_upper + shifts)
+
     def with_row_bounds(
         self, rows: slice | Indices | int, lower: ArrayLike, upper: ArrayLike
     ) -> "Program":
@@ -83,6 +134,11 @@ class Program:
             row_lower=np.minimum(self.row_lower, rows),
             row_upper=np.maximum(self.row_upper, rows),
         )
+
+
+def summing(targets: Indices, rows: int) -> Matrix:
+    """The matrix that adds each row of another into the row that `targets` gives for it."""
+    return Matrix((np.ones(len(targets)), (targets, np.arange(len(targets)))), (rows, len(targets)))
 
 
 def _extended(array: Floats, values: ArrayLike, count: int) -> Floats:

@@ -3,7 +3,7 @@
 import difflib
 import importlib
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from market.errors import InputError
@@ -22,6 +22,10 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     if 0 < len(by_lower_case) <= _MOST_LISTED:
         message += f" Choose from: {', '.join(by_lower_case.values())}."
     return InputError(message)
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def find_class(name: str, built_in: Mapping[str, type[Base]], base: type) -> type[Base]:

@@ -63,6 +63,8 @@ class Network:
 
     def has_price(self, load: Floats) -> Flags:
         """By bus and period: whether there is any demand on its island."""
+        if load.all():
+            return load != 0
         on_island = np.zeros((self.islands.max() + 1, load.shape[1]))
         np.add.at(on_island, self.islands, np.abs(load))
         has_price: Flags = on_island[self.islands] > 0

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sim.experiments.measures import METRICS
-from sim.experiments.runner import KEPT
+from sim.experiments.runner import kept_tables
 from sim.experiments.summary import summarise
 from sim.records.record import LazyTables, read_table
 from sim.results import Results
@@ -36,7 +36,8 @@ def read_study(folder: Path, manifest: Mapping[str, Any]) -> Results:
         "summary": partial(summarise, runs, labels),
         "runs": lambda: runs,
     }
-    for name in ("traces", *KEPT[settings["experiment"]["detail"]]):
+    has_network = any(case["scenario"].get("buses") for case in cases)
+    for name in ("traces", *kept_tables(settings["experiment"]["detail"], has_network)):
         readers[name] = partial(_over_all_runs, folder, finished, name)
     return Results("experiment", LazyTables(readers), settings)
 

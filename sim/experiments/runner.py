@@ -15,13 +15,17 @@ from sim.records.storage import versions
 from sim.records.tables import TABLES
 from sim.runs.task import Files
 
-KEPT: dict[Detail, tuple[str, ...]] = {
+_KEPT: dict[Detail, tuple[str, ...]] = {
     "means": (),
     "markets": TABLES[:1],
     "suppliers": TABLES[:2],
     "all": TABLES,
 }
 _CELLS_IN_MEMORY = 50_000  # rounds times units times periods
+
+
+def kept_tables(detail: Detail, has_network: bool) -> list[str]:
+    return [name for name in _KEPT[detail] if has_network or name != "flows"]
 
 
 class Simulation(NamedTuple):
@@ -33,7 +37,8 @@ class Simulation(NamedTuple):
     def execute(self, folder: Path, progress: Progress) -> None:
         design, market = self.design, Scenario.model_validate(self.scenario)
         model = MarketModel(market, self.scheme, seed=self.seed, solver=design.solver)
-        piece = max(1, _CELLS_IN_MEMORY // (len(market.fleet) * model.next_demand.periods))
+        places = len(market.fleet) + len(market.buses) + len(market.lines)
+        piece = max(1, _CELLS_IN_MEMORY // (places * model.next_demand.periods))
         tally, sampled = Tally(design.rounds, design.burn_in), _samples(design)
         with Files(folder) as files:
             while model.round < design.rounds:
@@ -45,7 +50,7 @@ class Simulation(NamedTuple):
                     tables = model.results()
                     model.history.clear()
                     tally.add(tables["markets"])
-                    for name in KEPT[design.detail]:
+                    for name in kept_tables(design.detail, bool(market.buses)):
                         every = 1 if name == "markets" else design.detail_every
                         files.append(name, tables[name][tables[name]["round"] % every == 0])
             files.append("traces", tally.trace())

@@ -9,13 +9,13 @@ import numpy as np
 
 from market import Auction, Demand, Settlement
 from market.audit.checks import Check
-from market.clearing.backend import MarginalPrices
 from market.support.arrays import Floats
 
 
 class Cleared(NamedTuple):
     settlement: Settlement
-    marginal_prices: MarginalPrices | None
+    marginal_prices: tuple[Floats, Floats, Floats | None] | None
+    """Of energy; the range of its valid duals; and of reserve."""
     bid_cost: float
     least_true_cost: float
     checks: Floats
@@ -29,9 +29,10 @@ class Cleared(NamedTuple):
         checks: Sequence[Check],
         least_true_cost: float,
     ) -> "Cleared":
+        marginal = auction.marginal_prices if auction.demand.total > 0 else None
         return cls(
             settlement,
-            auction.marginal_prices if auction.demand.total > 0 else None,
+            (marginal.energy, marginal.dual_range, marginal.reserve) if marginal else None,
             float(auction.bid_costs(settlement.schedule).sum()),
             least_true_cost,
             np.fromiter(chain.from_iterable(checks), np.float64).reshape(len(checks), -1),

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from market import InputError
+from market import Fleet, InputError
 from market.audit.checks import Check
 from market.clearing.compiled.problem import SAME_COST
 from market.support.arrays import Floats
+from sim.records.network import NetworkColumns
 from sim.records.record import LazyTables
 from sim.records.rounds import Cleared, Round, average_price
 
-TABLES = ("markets", "suppliers", "prices", "dispatch")
+TABLES = ("markets", "suppliers", "prices", "dispatch", "flows")
+"""Only a network has the last."""
 TABLES_OF = dict.fromkeys(("clear", "sweep", "simulate"), TABLES) | {
     "deviate": ("deviations", "landscapes", *TABLES),
     "equilibrium": ("equilibria", "profiles", *TABLES),
@@ -27,15 +29,19 @@ TABLES_OF = dict.fromkeys(("clear", "sweep", "simulate"), TABLES) | {
 _ROUNDING = 1e-11
 
 
-def tabulate(scheme: str, suppliers: Sequence[str], rounds: Sequence[Round]) -> LazyTables:
-    columns = _Columns(suppliers, rounds)
-    by_supplier, by_period = {"supplier": suppliers}, {"period": range(1, columns.periods + 1)}
+def tabulate(scheme: str, fleet: Fleet, rounds: Sequence[Round]) -> LazyTables:
+    columns = _Columns(fleet, rounds)
+    by_supplier, by_period = {"supplier": fleet.names}, {"period": range(1, columns.periods + 1)}
     layouts: dict[str, tuple[Callable[[], Mapping[str, ArrayLike]], Mapping[str, Any]]] = {
         "markets": (columns.markets, {}),
         "suppliers": (columns.suppliers, by_supplier),
         "prices": (columns.prices, by_period),
         "dispatch": (columns.dispatch, {**by_supplier, **by_period}),
     }
+    if network := fleet.network:
+        by_line = {"line": [line.name for line in network.lines], **by_period}
+        layouts["prices"] = columns.prices, {"bus": network.buses, **by_period}
+        layouts["flows"] = columns.network.flows, by_line
 
     def table(data: Callable[[], Mapping[str, ArrayLike]], axes: Mapping[str, Any]) -> pd.DataFrame:
         levels = {"scheme": [scheme], "round": [each.number for each in rounds], **axes}
@@ -43,7 +49,7 @@ def tabulate(scheme: str, suppliers: Sequence[str], rounds: Sequence[Round]) -> 
         values = {name: _column(name, value) for name, value in data().items()}
         return pd.DataFrame({**{name: keys.get_level_values(name) for name in levels}, **values})
 
-    return LazyTables({name: partial(table, *layouts[name]) for name in TABLES})
+    return LazyTables({name: partial(table, *layouts[name]) for name in layouts})
 
 
 def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
@@ -51,7 +57,7 @@ def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFram
     return {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
 
 
-_YES_OR_NO = {"committed", "revenue_adequate", "would_self_schedule", "tie_rule_applied"}
+_YES_OR_NO = {"committed", "revenue_adequate", "would_self_schedule", "tie_rule_applied", "full"}
 _COUNTS = {"suppliers_with_loss", "suppliers_self_scheduling"}
 
 
@@ -71,12 +77,13 @@ def _without_noise(amount: Floats, size: Floats) -> Floats:
 class _Columns:
     """The rounds stacked into arrays, with NaN for a round that did not clear."""
 
-    def __init__(self, suppliers: Sequence[str], rounds: Sequence[Round]) -> None:
-        self.rounds, self.units = rounds, len(suppliers)
+    def __init__(self, fleet: Fleet, rounds: Sequence[Round]) -> None:
+        self.rounds, self.units, self._fleet = rounds, len(fleet), fleet
         self.periods = rounds[0].demand.periods
-        self.load = np.array([each.demand.load for each in rounds])
-        self.price = self._stack(lambda c: c.settlement.prices, self.periods)
-        self.price[self.load == 0] = np.nan
+        self.network = NetworkColumns(fleet, rounds)
+        self.load = self.network.load
+        self.price = self._stack(lambda c: c.settlement.prices, *self.load.shape[1:])
+        self.price[~self.network.has_price] = np.nan
         by_unit_and_period = (self.units, self.periods)
         self.quantity = self._stack(lambda c: c.settlement.schedule.quantity, *by_unit_and_period)
         self.committed = self._stack(lambda c: c.settlement.schedule.committed, *by_unit_and_period)
@@ -100,17 +107,15 @@ class _Columns:
         rounds = self.rounds
         losers = np.heaviside(-self.profit, 0).sum(axis=1)
         turnover = (np.abs(self.payment) + np.abs(self.side_payment)).sum(axis=1)
+        rent = _without_noise(self.network.rent + 0 * turnover, turnover)
         details = dict.fromkeys(key for each in rounds for key in each.details)
         columns: dict[str, ArrayLike] = {
-            "demand": self.load.sum(axis=1),
+            "demand": np.array([each.demand.load for each in rounds]).sum(axis=1),
             "status": [each.status for each in rounds],
-            "price": [
-                average_price(prices, each.demand)
-                for prices, each in zip(self.price.tolist(), rounds, strict=True)
-            ],
+            "price": self._average_price(),
             "total_cost": self.true_cost.sum(axis=1),
             "bid_cost": self._stack(lambda c: c.bid_cost),
-            "consumer_payment": self.payment.sum(axis=1),
+            "consumer_payment": self.payment.sum(axis=1) + rent,
             "external_uplift": _without_noise(self.side_payment.sum(axis=1), turnover),
             "total_profit": _without_noise(self.profit.sum(axis=1), turnover),
             "lost_opportunity": self.lost.sum(axis=1),
@@ -125,10 +130,21 @@ class _Columns:
             "tie_rule_applied": self._stack(lambda c: c.settlement.schedule.tie_rule_applied),
             "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
             "bids_mitigated": [each.bids_mitigated for each in rounds],
+            "congestion_rent": rent,
+            "network_lost_opportunity": self.network.lost_opportunity + 0 * turnover,
         }
         for key in details.keys() & {*columns, "scheme", "round"}:
             raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")
         return columns | {key: [r.details.get(key, np.nan) for r in rounds] for key in details}
+
+    def _average_price(self) -> ArrayLike:
+        """Weighted by demand."""
+        if self._fleet.is_nodal:
+            totals = np.array([each.demand.total or np.nan for each in self.rounds])
+            paid = np.where(self.network.has_price, self.price * self.load, 0.0)
+            return np.asarray(paid.sum(axis=(1, 2)) / totals)
+        by_round = zip(self.price[:, 0].tolist(), self.rounds, strict=True)
+        return [average_price(prices, each.demand) for prices, each in by_round]
 
     def _efficiency_loss(self) -> Floats:
         least = self._stack(lambda c: c.least_true_cost)
@@ -154,6 +170,7 @@ class _Columns:
             "startup_adjustment": self._stack(
                 lambda c: c.settlement.startup_adjustments, self.units
             ),
+            **self.network.buses_of_suppliers(),
         }
 
     def _mean_adjustment(self) -> Floats:
@@ -164,20 +181,22 @@ class _Columns:
         return mean
 
     def prices(self) -> dict[str, ArrayLike]:
-        marginal = self._stack(
-            lambda c: c.marginal_prices and c.marginal_prices[:3], 3, self.periods
+        shape = self.load.shape[1:]
+        marginal = self._stack(lambda c: c.marginal_prices and c.marginal_prices[0], *shape)
+        marginal[~self.network.has_price] = np.nan
+        ends = self._stack(
+            lambda c: c.marginal_prices and c.marginal_prices[1].reshape(2, *shape), 2, *shape
         )
-        marginal[:, 0][self.load == 0] = np.nan
         return {
             "demand": self.load,
             "price": self.price,
-            "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, self.periods),
-            "marginal_price": marginal[:, 0],
+            "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, *shape),
+            "marginal_price": marginal,
             "marginal_reserve_price": self._stack(
-                lambda c: c.marginal_prices and c.marginal_prices.reserve, self.periods
+                lambda c: c.marginal_prices and c.marginal_prices[2], *shape
             ),
-            "lowest_dual": marginal[:, 1],
-            "highest_dual": marginal[:, 2],
+            "lowest_dual": ends[:, 0],
+            "highest_dual": ends[:, 1],
         }
 
     def dispatch(self) -> dict[str, ArrayLike]:

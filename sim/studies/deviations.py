@@ -22,7 +22,7 @@ from sim.studies.comparison import at_one_demand, clear_once, models_for, search
 from sim.studies.replay import replay
 
 _EFFECTS = ("price", "consumer_payment", "total_cost")
-_QUICK_STEPS, _SLOW_STEPS = 101, 31
+_QUICK_STEPS, _SLOW_STEPS, _SLOWEST_STEPS = 101, 31, 11
 _MARGIN = 0.6  # of the range of the bids that a heat map must show
 
 
@@ -116,7 +116,8 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
     if not auction.backend.clears_quickly:
         bids = np.array(coarse_grid(what_if))
     else:
-        shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else _SLOW_STEPS)
+        slow_steps = _SLOW_STEPS if auction.backend.clears_in_bulk else _SLOWEST_STEPS
+        shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else slow_steps)
         window = _window(
             model, what_if, [standing.bids[unit], Bid(*model.market.costs[unit]), best[unit]]
         )

@@ -104,10 +104,12 @@ def _with_early_rounds_set_aside(results: Results) -> Results:
 def _run(models: Sequence[MarketModel], rounds: int, progress: Progress) -> None:
     """In lockstep, so that schemes whose bids agree share one clearing."""
     market = models[0].market
-    if (rows := rounds * len(models) * len(market.fleet) * len(market.day or [0])) > MOST_ROWS:
+    places = max(len(market.fleet), len(market.buses), len(market.lines))
+    if (rows := rounds * len(models) * places * len(market.day or [0])) > MOST_ROWS:
         raise InputError(
-            f"rounds × schemes × units × periods is {rows:,}, and the limit for results in memory "
-            f"is {MOST_ROWS:,}. An experiment streams longer runs to disk."
+            f"rounds × schemes × units (or buses, or lines) × periods is {rows:,}, and the limit "
+            f"for results in memory is {MOST_ROWS:,}. An experiment streams longer runs "
+            "to disk."
         )
     for done in range(rounds):
         progress(done, rounds)

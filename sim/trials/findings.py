@@ -19,7 +19,7 @@ def findings(
     model: MarketModel, evidence: Evidence, regrets: Floats, truthful: pd.DataFrame, docket: Docket
 ) -> dict[str, pd.DataFrame]:
     """`truthful` is the `markets` table of truthful bids at the same demands."""
-    tables = tabulate(model.iso.scheme.name, model.market.fleet.names, evidence.rounds)
+    tables = tabulate(model.iso.scheme.name, model.market.fleet, evidence.rounds)
     markets, suppliers = tables["markets"], tables["suppliers"]
     owners = _owners(model, evidence, suppliers).assign(
         regret=regrets, regret_allowed=evidence.judged.allowance()

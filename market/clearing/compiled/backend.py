@@ -19,7 +19,7 @@ _TIME_LIMIT = 60.0
 class Compiled(Backend):
     """Prices are also found for many auctions at once, along a leading axis of each array."""
 
-    clears_quickly = True
+    clears_in_bulk = clears_quickly = True
 
     def pick(self, *, compiled: Form, general: Form) -> Form:
         return compiled
@@ -57,7 +57,7 @@ class Compiled(Backend):
             fleet.capacity, fleet.min_output, bids.reshape(rows), book.schedule.energy.reshape(rows)
         ).reshape(3, *bids.shape[:-1], 1)
         duals.flags.writeable = False
-        return MarginalPrices(duals[0], duals[1], duals[2])
+        return MarginalPrices(duals[0], None, duals[1:])
 
     def relaxed_prices(self, book: Book) -> tuple[Floats, None]:
         """The average bid b + f/k at which full outputs first cover the demand."""

@@ -1,42 +1,70 @@
 """Clears any market with HiGHS. This is where each kind of participant becomes a block."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
 from market.audit.validator import validate
-from market.clearing.backend import Backend, Book, Form, MarginalPrices
+from market.clearing.backend import Backend, Book, Form, MarginalPrices, is_papers_market
+from market.clearing.compiled.backend import Compiled
 from market.clearing.general import clearing, infeasibility, prices
-from market.clearing.general.model import Model, Ties
+from market.clearing.general.grid import grid_of
+from market.clearing.general.layout import Layout
+from market.clearing.general.model import PRECISION, Model
 from market.clearing.general.unit_block import fleet_blocks
 from market.errors import InputError
 from market.schedule import Schedule
+from market.solvers.highs import Basis
 from market.solvers.options import Budget
 from market.support.arrays import Floats
+from market.system.demand import Demand
+from market.system.fleet import Fleet
+from market.system.network import Network
 
 _TIME_LIMIT, _LARGE_MARKET_GAP = 300.0, 1e-4
 _LARGEST_EXACT = 500  # units times periods
+_FEW_UNITS, _FEW_LINES = 10, 50
+_ONE_BUS = Network({"": [1.0]}, [])
+_ROUNDING = 1e-9  # MW
 
 
 class General(Backend):
-    clears_quickly = False
+    """Of one auction, whose dispatch is where the search for its prices starts."""
+
+    clears_in_bulk = False
+
+    def __init__(self, fleet: Fleet, demand: Demand) -> None:
+        is_small = len(fleet) <= _FEW_UNITS and len(_network(fleet).lines) <= _FEW_LINES
+        self.clears_quickly = is_small and demand.periods == 1 and fleet.network is not None
+        self._basis: Basis = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_basis": None}
 
     def pick(self, *, compiled: Form, general: Form) -> Form:
         return general
 
     def start_budget(self, book: Book) -> Budget:
         if book.options.engine == "search":
-            raise InputError("the search engine clears one period only: use auto or milp")
+            raise InputError("the search engine clears one period on one bus: use auto or milp")
         is_large = len(book.fleet) * book.demand.periods > _LARGEST_EXACT
         return book.options.start(_TIME_LIMIT, _LARGE_MARKET_GAP * is_large)
 
     def clear(self, book: Book) -> Schedule:
-        schedule = clearing.clear(model_of(book), self.start_budget(book))
+        model, budget = model_of(book), self.start_budget(book)
+        if (schedule := _unless_lines_bind(book, model)) is None:
+            schedule, self._basis = clearing.clear(model, budget)
         validate(book.fleet, book.demand, schedule)
         return schedule
 
     def marginal_prices(self, book: Book) -> MarginalPrices:
-        return prices.marginal_prices(model_of(book), book.schedule)
+        energy, reserve = prices.marginal_prices(model_of(book), book.schedule, self._basis)
+        return MarginalPrices(energy, reserve, partial(self._dual_range, book))
+
+    def _dual_range(self, book: Book) -> Floats:
+        return prices.dual_range(model_of(book), book.schedule, self._basis)
 
     def relaxed_prices(self, book: Book) -> tuple[Floats, Floats]:
         model = model_of(book)
@@ -47,8 +75,41 @@ class General(Backend):
 
 
 def model_of(book: Book) -> Model:
-    demand = book.demand
-    blocks = fleet_blocks(book.fleet, demand.periods, any(demand.reserves))
+    fleet, demand = book.fleet, book.demand
+    layout = _layout(fleet, demand.periods, any(demand.reserves), book.tie_order)
     reserves = np.array(demand.reserves or np.zeros(demand.periods))
-    ties = Ties(np.array([demand.load]), reserves, np.zeros(len(blocks), np.int64))
-    return Model(blocks, book.marginal_bids, book.startup_bids, ties, book.listing)
+    load = _network(fleet).load(demand)
+    return Model(layout, book.marginal_bids, book.startup_bids, load, reserves)
+
+
+def _layout(fleet: Fleet, periods: int, with_reserve: bool, listing: tuple[int, ...]) -> Layout:
+    is_small = len(fleet) * periods <= _FEW_UNITS and len(_network(fleet).lines) <= _FEW_LINES
+    return (_small_layouts if is_small else _large_layouts)(fleet, periods, with_reserve, listing)
+
+
+def _lay_out(fleet: Fleet, periods: int, with_reserve: bool, listing: tuple[int, ...]) -> Layout:
+    blocks = fleet_blocks(fleet, periods, with_reserve)
+    return Layout(blocks, fleet.buses, grid_of(_network(fleet), periods), listing)
+
+
+_small_layouts, _large_layouts = lru_cache(256)(_lay_out), lru_cache(2)(_lay_out)
+
+
+def _network(fleet: Fleet) -> Network:
+    return fleet.network if fleet.network and fleet.is_nodal else _ONE_BUS
+
+
+def _unless_lines_bind(book: Book, model: Model) -> Schedule | None:
+    """The schedule of the paper's market, with its tie rule, if the lines can carry it."""
+    grid = model.layout.grid
+    if not (model.is_nodal and is_papers_market(book.fleet, book.demand)):
+        return None
+    schedule, network = Compiled().clear(book), grid.network
+    exports = model.layout.injections(schedule.quantity) - model.load
+    flows = grid.flows(exports[:, None]).ravel()
+    excess = np.maximum(flows - network.limits, network.min_flows - flows)
+    imbalances = np.abs(np.bincount(network.synchronous_areas, exports))
+    if max(excess.max(initial=0), imbalances.max()) > _ROUNDING:
+        return None
+    nodal = model.nodal(flows.clip(network.min_flows, network.limits))
+    return replace(schedule, nodal=nodal, precision=PRECISION)

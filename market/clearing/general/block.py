@@ -22,6 +22,8 @@ class Block(ABC):
     """The same by period, at best."""
     cost_terms: Floats
     """Three rows: what b multiplies, what f multiplies, and the other costs."""
+    is_all_or_nothing = False
+    """Whether it has one output, and is free to choose in each hour between that and 0."""
 
     @abstractmethod
     def usage(self, committed: Flags, injection: Floats) -> tuple[float, float]:

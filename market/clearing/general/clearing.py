@@ -5,37 +5,44 @@ from dataclasses import replace
 
 import numpy as np
 
+from market.clearing.general.commitment import commit
 from market.clearing.general.infeasibility import why_infeasible
 from market.clearing.general.model import Model
 from market.errors import InfeasibleDemandError, UnsolvedError
 from market.schedule import Schedule
-from market.solvers.highs import Solver
+from market.solvers.highs import Basis, Solved, Solver
 from market.solvers.options import Budget
 from market.solvers.program import Program
-from market.support.arrays import Flags
+from market.support.arrays import Flags, Floats
 
 CLOSED_GAP = 1e-9
 _SAME_COST = 1e-7  # relative, between the model's objective and the cost worked out apart from it
 
 
-def clear(model: Model, budget: Budget) -> Schedule:
-    solved = Solver(model.for_commitment(model.program)).solve("committing", budget)
+def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
+    """With the basis of its dispatch."""
+    solved = commit(model, model.program, "committing", budget)
     if solved.x is None:
         if solved.finished:
             raise InfeasibleDemandError(why_infeasible(model, budget))
         raise UnsolvedError("no schedule was found within the time limit, and none was ruled out")
-    schedule = dispatch(model, model.available(model.schedule(solved.x)))
-    if schedule is None:
+    held = model.dispatch_program(model.available(model.schedule(solved.x)))
+    dispatched = Solver(held).solve("dispatching", start=solved.basis)
+    if (schedule := _checked(model, dispatched)) is None:
         raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
     cost = float(model.bid_costs(schedule).sum())
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
-    return replace(schedule, proven=proven, gap=0.0 if proven else gap)
+    return replace(schedule, proven=proven, gap=0.0 if proven else gap), dispatched.basis
 
 
 def dispatch(model: Model, committed: Flags, program: Program | None = None) -> Schedule | None:
     """The least-cost schedule of one commitment, if it has any."""
     solved = Solver(model.dispatch_program(committed, program)).solve("dispatching")
+    return _checked(model, solved)
+
+
+def _checked(model: Model, solved: Solved) -> Schedule | None:
     if solved.x is None:
         return None
     schedule = model.schedule(solved.x)
@@ -48,6 +55,10 @@ def dispatch(model: Model, committed: Flags, program: Program | None = None) -> 
     return _without_idling(model, schedule)
 
 
+def schedule_of(model: Model, x: Floats) -> Schedule:
+    return _without_idling(model, model.schedule(x))
+
+
 def _without_idling(model: Model, schedule: Schedule) -> Schedule:
     """Switch off a block that supplies nothing, wherever that is allowed and costs no more."""
     committed, quantity, reserve = schedule.committed.copy(), schedule.quantity, schedule.reserve
@@ -57,4 +68,6 @@ def _without_idling(model: Model, schedule: Schedule) -> Schedule:
             if is_idle:
                 off = committed[place] & ~np.isin(range(model.periods), list(stretch))
                 committed[place] = model.no_dearer(schedule, place, committed[place], off)
-    return model.schedule_of(committed, quantity, reserve) if idle.any() else schedule
+    return (
+        model.schedule_of(committed, quantity, reserve, schedule.nodal) if idle.any() else schedule
+    )

@@ -1,136 +1,95 @@
-"""The commitment problem: the blocks, tied by a balance at each bus and by the reserve."""
+"""The commitment problem: a layout with its bids and its demand."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from market.clearing.general.block import Block
-from market.schedule import Schedule
-from market.solvers.program import Matrix, Program
-from market.support.arrays import Flags, Floats, Indices
+from market.clearing.general.layout import Layout
+from market.schedule import Nodal, Schedule
+from market.solvers.program import Program, summing
+from market.support.arrays import Flags, Floats
 
+PRECISION = 1e-8  # of HiGHS, relative to the money at stake
 _NO_POWER = 1e-9  # MW
-_PRECISION = 1e-8  # of HiGHS, relative to the money at stake
-
-
-class Ties(NamedTuple):
-    load: Floats
-    """By bus and period."""
-    reserves: Floats
-    """By period."""
-    buses: Indices
-    """By block."""
+_RENT_WEIGHT = 1e-5  # small enough only to break ties, and large enough for HiGHS to see
 
 
 class Model:
-    """The first rows of `program` are the balance of each bus and period, then each reserve.
-
-    Blocks are laid out as listed, so that a shuffled list gives twins the same chances.
-    """
+    """`load` is by bus and period. Prices by row are those of energy, then those of reserve."""
 
     def __init__(
-        self,
-        blocks: Sequence[Block],
-        marginal: Floats,
-        startup: Floats,
-        ties: Ties,
-        listing: Sequence[int],
+        self, layout: Layout, marginal: Floats, startup: Floats, load: Floats, reserves: Floats
     ) -> None:
-        self.blocks, self.marginal_bids, self.startup_bids = blocks, marginal, startup
-        self.load, self.reserves = ties.load.ravel(), ties.reserves
-        self.periods = len(self.reserves)
-        self.requirements = np.concatenate([self.load, self.reserves])
-        self.balance_rows = slice(0, len(self.load))
-        self.reserve_rows = slice(len(self.load), len(self.requirements))
-        self.period_of_row = np.arange(len(self.requirements)) % self.periods
-        first_rows = [(bus * self.periods, len(self.load)) for bus in ties.buses]
-        tied_rows = np.add.outer(first_rows, np.arange(self.periods)).ravel()
-        bids = np.column_stack([marginal, startup, np.ones(len(blocks))])
-        self.costs = [bid @ block.cost_terms for bid, block in zip(bids, blocks, strict=True)]
-
-        self._listing, listed = list(listing), [blocks[place].program for place in listing]
-        self.block_of_column = np.repeat(listing, [len(program.cost) for program in listed])
-        self.supply_by_block = self._by_block_and_row([block.supply for block in blocks])
-        self.supply = _summing(tied_rows, len(self.requirements)) @ self.supply_by_block
-        self.supply.sort_indices()
-        self.uncoupled = Program(
-            np.concatenate([self.costs[place] for place in listing]),
-            np.concatenate([program.lower for program in listed]),
-            np.concatenate([program.upper for program in listed]),
-            np.concatenate([program.is_integer for program in listed]),
-            sparse.block_diag([program.matrix for program in listed], format="csr"),
-            np.concatenate([program.row_lower for program in listed]),
-            np.concatenate([program.row_upper for program in listed]),
-        )
+        self.layout, self.blocks, self.periods = layout, layout.blocks, layout.periods
+        self.marginal_bids, self.startup_bids = marginal, startup
+        self.load, self.reserves, self.is_nodal = load.ravel(), reserves, len(load) > 1
+        self.has_price = layout.grid.network.has_price(load).ravel()
+        self.requirements = np.concatenate([self.load, reserves])
+        self.uncoupled = layout.uncoupled.with_cost(layout.costs(marginal, startup))
 
     @cached_property
     def program(self) -> Program:
         alone = self.uncoupled
         return Program(
-            *(alone.cost, alone.lower, alone.upper, alone.is_integer),
-            sparse.vstack([self.supply, alone.matrix], format="csr"),
+            *(alone.cost, alone.lower, alone.upper, alone.is_integer, self.layout.matrix),
             np.concatenate([self.requirements, alone.row_lower]),
             np.concatenate([self.load, np.full(self.periods, np.inf), alone.row_upper]),
         )
 
-    @cached_property
-    def on(self) -> Matrix:
-        """The map to the commitment, with a row by block and period."""
-        return self._by_block_and_row([block.on for block in self.blocks])
-
-    def _by_block_and_row(self, maps: Sequence[Matrix]) -> Matrix:
-        listed = sparse.block_diag([maps[place] for place in self._listing], format="csr")
-        height = maps[0].shape[0]
-        rows = np.argsort(self._listing)[:, None] * height + np.arange(height)
-        return Matrix(listed[rows.ravel()])
+    def by_bus(self, values: Floats) -> Floats:
+        """Those of the balance rows, as an auction gives them: on one bus, by period alone."""
+        balances = values[self.layout.balance_rows]
+        return balances.reshape(-1, self.periods) if self.is_nodal else balances
 
     def split(self, prices: Floats) -> tuple[Floats, Floats]:
         """Those of energy, and those of reserve."""
-        return prices[self.balance_rows], prices[self.reserve_rows]
+        return self.by_bus(prices), prices[self.layout.reserve_rows]
 
     def tidy(self, prices: Floats) -> Floats:
         """Reserve has no negative price, and none where it is not wanted."""
         energy, reserve = self.split(prices)
         return np.append(energy, np.maximum(reserve, 0) * (self.reserves > 0)) + 0.0
 
+    def price_weights(self, schedule: Schedule) -> Floats:
+        """By row. Prices that weigh least cost consumers least, and then leave the least rent."""
+        if not self.is_nodal:
+            return self.requirements
+        imports = self.load - self.layout.injections(schedule.quantity)
+        return np.append(self.load + _RENT_WEIGHT * imports, self.reserves)
+
     def program_without(self, absent: Sequence[int]) -> Program:
         """The problem if these blocks did not exist. Their columns stay, to no effect."""
-        is_other = ~np.isin(self.block_of_column, absent)
-        supply = self.supply @ sparse.diags_array(is_other.astype(np.float64))
+        is_other = ~np.isin(self.layout.block_of_column, absent)
+        supply = self.layout.supply @ sparse.diags_array(is_other.astype(np.float64))
         matrix = sparse.vstack([supply, self.uncoupled.matrix], format="csr")
         return replace(self.program, cost=self.program.cost * is_other, matrix=matrix)
 
-    def for_commitment(self, program: Program, absent: Sequence[int] = ()) -> Program:
+    def with_enough_committed(self, program: Program, absent: Sequence[int] = ()) -> Program:
         """With a row for each period that says: commit enough capacity.
 
         The other rows imply it, but HiGHS finds far better cuts when it is spelt out. It would
         blur the duals, so only a commitment solve gets it.
         """
-        most = sparse.hstack([self.blocks[b].most_committed for b in self._listing], format="csr")
-        present = sparse.diags_array(1.0 * ~np.isin(self.block_of_column, absent))
-        by_period = _summing(self.period_of_row, self.periods)
-        shortfalls = by_period @ program.matrix[: len(self.requirements), most.shape[1] :]
+        layout = self.layout
+        present = sparse.diags_array(1.0 * ~np.isin(layout.block_of_column, absent))
+        by_period = summing(layout.period_of_row, self.periods)
+        shortfalls = by_period @ program.matrix[: len(self.requirements), present.shape[0] :]
         needed = by_period @ self.requirements
         for place, block in enumerate(self.blocks):
             needed -= block.most_uncommitted * (place not in absent)
-        return program.with_rows(sparse.hstack([most @ present, shortfalls]), lower=needed)
-
-    def by_block(self, coefficients: Floats) -> Matrix:
-        """A row of coefficients, split into a row for each block."""
-        places = (self.block_of_column, np.arange(len(coefficients)))
-        return Matrix((coefficients, places), shape=(len(self.blocks), len(coefficients)))
+        rows = sparse.hstack([layout.most_committed @ present, shortfalls])
+        return program.with_rows(rows, lower=needed)
 
     def net_costs(self, prices: Floats) -> Floats:
-        """Cost less revenue by column, at these prices of energy and then of reserve."""
-        net: Floats = self.uncoupled.cost - prices @ self.supply
+        """Cost less revenue by column, at these prices by row."""
+        net: Floats = self.uncoupled.cost - self.layout.revenue_by_price @ prices
         return net
 
     def commitment(self, x: Floats) -> Flags:
-        on: Floats = self.on @ x[: self.on.shape[1]]
+        on: Floats = self.layout.on @ x[: len(self.uncoupled.cost)]
         return on.reshape(-1, self.periods) > 0.5
 
     def available(self, schedule: Schedule) -> Flags:
@@ -140,7 +99,7 @@ class Model:
         """
         on = schedule.committed.copy()
         widest = on | self.commitment(self.uncoupled.upper)
-        for place in np.flatnonzero(self.startup_bids == 0).tolist():
+        for place in np.flatnonzero((self.startup_bids == 0) & (widest > on).any(axis=1)).tolist():
             on[place] = self.no_dearer(schedule, place, on[place], widest[place])
         return on
 
@@ -153,36 +112,38 @@ class Model:
         now, then = np.dot(usages, (self.startup_bids[place], 1))
         return other if then <= now else on
 
-    def with_commitment(self, program: Program, committed: Flags) -> Program:
-        """The LP that is left once the commitment is fixed."""
-        has_column = np.diff(self.on.indptr) > 0
-        return program.with_fixed(self.on.indices, committed.ravel()[has_column]).relaxed()
-
     def dispatch_program(self, committed: Flags, program: Program | None = None) -> Program:
-        return self.with_exact_reserve(self.with_commitment(program or self.program, committed))
+        held = self.layout.with_commitment(program or self.program, committed)
+        return self.with_exact_reserve(held)
 
     def with_exact_reserve(self, program: Program) -> Program:
-        return program.with_row_bounds(self.reserve_rows, self.reserves, self.reserves)
+        return program.with_row_bounds(self.layout.reserve_rows, self.reserves, self.reserves)
 
     def schedule(self, x: Floats) -> Schedule:
-        x = np.maximum(x, self.uncoupled.lower)  # which HiGHS keeps only to a tolerance
-        supplied = (self.supply_by_block @ x).reshape(len(self.blocks), 2, -1)
+        layout, alone = self.layout, self.uncoupled
+        x = x[: len(alone.cost)].clip(alone.lower, alone.upper)  # which HiGHS keeps to a tolerance
+        supplied = (layout.supply_by_block @ x).reshape(len(self.blocks), 2, -1)
         supplied[np.abs(supplied) < _NO_POWER] = 0.0
         quantity, reserve = supplied.swapaxes(0, 1)
-        return self.schedule_of(self.commitment(x) | (quantity != 0), quantity, reserve)
+        nodal = self.nodal(x[layout.first_flow :][: layout.grid.flow_columns])
+        return self.schedule_of(self.commitment(x) | (quantity != 0), quantity, reserve, nodal)
 
-    def schedule_of(self, committed: Flags, quantity: Floats, reserve: Floats) -> Schedule:
+    def nodal(self, flows: Floats) -> Nodal | None:
+        if not self.is_nodal:
+            return None
+        flows = np.where(np.abs(flows) < _NO_POWER, 0.0, flows).reshape(-1, self.periods)
+        load = self.by_bus(self.load)
+        return Nodal(self.layout.buses, flows, load, self.has_price.reshape(load.shape))
+
+    def schedule_of(
+        self, committed: Flags, quantity: Floats, reserve: Floats, nodal: Nodal | None
+    ) -> Schedule:
         operations = zip(self.blocks, committed, quantity, strict=True)
         startups, other_costs = np.array([block.usage(*each) for block, *each in operations]).T
         arrays = committed, quantity, reserve, quantity.sum(axis=1), startups, other_costs
         for array in arrays:
             array.flags.writeable = False
-        return Schedule(*arrays, "milp", True, tie_rule_applied=None, precision=_PRECISION)
+        return Schedule(*arrays, "milp", True, 0.0, None, PRECISION, nodal)
 
     def bid_costs(self, schedule: Schedule) -> Floats:
         return schedule.costs(self.marginal_bids, self.startup_bids)
-
-
-def _summing(targets: Indices, rows: int) -> Matrix:
-    """The matrix that adds each row of another into the row that `targets` gives for it."""
-    return Matrix((np.ones(len(targets)), (targets, np.arange(len(targets)))), (rows, len(targets)))

@@ -7,22 +7,23 @@ it has, those that tie periods together included.
 import numpy as np
 from scipy import sparse
 
-from market.clearing.general.model import Model
+from market.clearing.general.layout import Layout
 from market.schedule import Schedule
 from market.solvers.duals import binding
 from market.solvers.highs import Solver
 from market.solvers.program import Matrix, Program
-from market.support.arrays import Flags
+from market.support.arrays import Flags, Floats
 
 
-def supporting_prices(model: Model, schedule: Schedule, price_unit: float) -> Program:
-    """The first columns are the prices that each block faces, laid out as `model.supply_by_block`.
+def supporting_prices(layout: Layout, schedule: Schedule) -> tuple[Program, Flags]:
+    """A row for each of the layout's columns that is flagged, to whose bounds its cost is due.
 
-    The others are the multipliers of the limits that bind. Prices are in `price_unit`s.
+    The first columns are the prices that each block faces, laid out as `supply_by_block`. The
+    others are the multipliers of the limits that bind.
     """
-    alone, supply = model.uncoupled, model.supply_by_block
+    alone, supply = layout.uncoupled.with_cost(held_costs(layout, 0.0)), layout.supply_by_block
     supplied = np.hstack([schedule.quantity, schedule.reserve]).ravel()
-    held = model.with_commitment(alone, schedule.committed).with_rows(supply, supplied, supplied)
+    held = layout.with_commitment(alone, schedule.committed).with_rows(supply, supplied, supplied)
     x = Solver(held).solve("pricing").solution
     at_lower, at_upper = binding(x, alone.lower, alone.upper)
     on_floor, on_ceiling = binding(alone.matrix @ x, alone.row_lower, alone.row_upper)
@@ -34,16 +35,22 @@ def supporting_prices(model: Model, schedule: Schedule, price_unit: float) -> Pr
     bounds = limits[is_bound]
     at_upper[bounds.indices[bounds.data > 0]] = at_lower[bounds.indices[bounds.data < 0]] = True
     can_move = ~alone.is_integer & ~(at_lower & at_upper)
+    can_move[layout.first_flow :] = False
     limits = _on_columns(limits[~is_bound], can_move)
     limits = limits[np.diff(limits.indptr) > 0]
 
     # A step in a column earns its cost, or no more if it cannot fall, or no less if it cannot rise.
-    cost = alone.cost / price_unit
     conditions = Program.of_rows(
-        np.where(at_lower, -np.inf, cost)[can_move], np.where(at_upper, np.inf, cost)[can_move]
+        np.where(at_lower, -np.inf, 0)[can_move], np.where(at_upper, np.inf, 0)[can_move]
     )
     faced = conditions.with_columns(Matrix(supply.T)[can_move], 0, -np.inf)
-    return faced.with_columns(-Matrix(limits.T)[can_move], 0)
+    return faced.with_columns(-Matrix(limits.T)[can_move], 0), can_move
+
+
+def held_costs(layout: Layout, marginal: Floats | float) -> Floats:
+    """By column. With the commitment held, f has no say in what is best."""
+    ones = np.ones(len(layout.blocks))
+    return layout.costs(marginal * ones, ones)
 
 
 def _on_columns(matrix: Matrix, kept: Flags) -> Matrix:

@@ -5,10 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 import pyomo.environ as pyo
+from scipy import sparse
 
 from market.audit.validator import unit_faults
 from market.clearing.general.block import Block
 from market.clearing.general.unit_model import unit_model
+from market.solvers.program import Matrix, Program
 from market.solvers.standard_form import standard_form
 from market.support.activity import report_activity
 from market.support.arrays import Flags, Floats
@@ -19,19 +21,36 @@ _AT_A_KINK = 1e-7  # MW
 
 class UnitBlock(Block):
     def __init__(self, unit: Unit, periods: int, with_reserve: bool) -> None:
-        self._unit, model = unit, unit_model(unit, periods, with_reserve)
+        self._unit, limits = unit, unit.dynamics
+        rows = (
+            self._within_range(periods)
+            if limits.is_renewable
+            else self._compiled(periods, with_reserve)
+        )
+        self.supply, self.on = rows[: 2 * periods], rows[2 * periods : 3 * periods]
+        self.most_committed = rows[3 * periods : -2]
+        self.cost_terms = np.vstack([rows[:periods].sum(axis=0), rows[-2:].toarray()])
+        weather = [most for _, most in limits.output_range[:periods]]
+        self.most = np.array(weather or [unit.capacity] * periods)
+        self.most_uncommitted = self.most * limits.is_renewable
+        is_held = limits.must_run or limits.hours_held or max(limits.min_up, limits.min_down) > 1
+        self.is_all_or_nothing = unit.min_output == unit.capacity and not is_held
+
+    def _compiled(self, periods: int, with_reserve: bool) -> Matrix:
+        model = unit_model(self._unit, periods, with_reserve)
         # Pyomo compiles each objective to a row of coefficients, which is just what a map is.
         by_period = (model.output, model.reserve, model.on, model.most)
         maps = [each[t] for each in by_period for t in range(periods)]
         maps += [model.startups, model.other_costs]
         model.maps = pyo.Objective(range(len(maps)), rule=lambda _, row: maps[row])
         self.program, rows, _ = standard_form(model)
-        self.supply, self.on = rows[: 2 * periods], rows[2 * periods : 3 * periods]
-        self.most_committed = rows[3 * periods : -2]
-        self.cost_terms = np.vstack([rows[:periods].sum(axis=0), rows[-2:].toarray()])
-        weather = [most for _, most in unit.dynamics.output_range[:periods]]
-        self.most = np.array(weather or [unit.capacity] * periods)
-        self.most_uncommitted = self.most * unit.dynamics.is_renewable
+        return rows
+
+    def _within_range(self, periods: int) -> Matrix:
+        """A renewable has an output for each period, and nothing else."""
+        least, most = np.array(self._unit.dynamics.output_range[:periods], np.float64).T
+        self.program = Program.of_columns(least, most)
+        return sparse.eye_array(4 * periods + 2, periods, format="csr")
 
     def usage(self, committed: Flags, injection: Floats) -> tuple[float, float]:
         return self._unit.shape.usage(self._unit.dynamics, committed.tolist(), injection.tolist())
@@ -51,7 +70,7 @@ class UnitBlock(Block):
 
 @lru_cache(maxsize=4)
 def fleet_blocks(fleet: Fleet, periods: int, with_reserve: bool) -> list[Block]:
-    kinds = [replace(unit, name="", firm=None) for unit in fleet.units]
+    kinds = [replace(unit, name="", firm=None, bus=None) for unit in fleet.units]
     compiled: dict[Unit, Block] = {}
     for done, kind in enumerate(kinds):
         report_activity(f"building the model, unit {done + 1} of {len(kinds)}")

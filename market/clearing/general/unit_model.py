@@ -21,17 +21,7 @@ def unit_model(unit: Unit, periods: int, with_reserve: bool) -> Any:
     `most` is what the commitment allows for output and reserve together. The unit's cost is b
     times its outputs, plus f times `startups`, plus `other_costs`.
     """
-    if unit.dynamics.is_renewable:
-        return _renewable(unit, periods)
     return _Thermal(unit, periods, with_reserve).model
-
-
-def _renewable(unit: Unit, periods: int) -> Any:
-    model = pyo.ConcreteModel()
-    model.output = pyo.Var(range(periods), bounds=lambda _, t: unit.dynamics.output_range[t])
-    model.reserve = model.on = model.most = [0] * periods
-    model.startups = model.other_costs = 0
-    return model
 
 
 class _Thermal:

@@ -1,34 +1,45 @@
-"""The prices at or above λ*, nearest to it by demand-weighted least squares, with no losses."""
+"""The consistent prices at or above λ*, nearest to it by least squares, with no losses."""
 
 import numpy as np
-from scipy.optimize import nnls
+from scipy import sparse
 
 from market.auction import Auction
+from market.clearing.general.backend import model_of
+from market.clearing.general.layout import Layout
 from market.pricing.by_price import smallest_adder
+from market.schedule import Schedule
 from market.settlement import Settlement
+from market.solvers.quadratic import LeastSquares
 from market.support.arrays import Floats
+
+_OUT_OF_REACH = 1e6  # times the rise that is needed
 
 
 def price(auction: Auction) -> Settlement:
-    schedule, prices = auction.schedule, auction.marginal_prices.energy
-    losses = auction.bid_losses(prices)
-    losing = (losses > 0) & (schedule.energy > 0)
-    if losing.any():
-        weights = np.sqrt([load or 1.0 for load in auction.demand.load])
-        prices = prices + _shortest(schedule.quantity[losing] / weights, losses[losing]) / weights
+    schedule, prices, proven = auction.schedule, auction.marginal_prices.energy, True
+    if uniform := smallest_adder(auction, schedule, prices):
+        rises, proven = _rises(auction, prices, uniform)
+        prices = prices + rises
     rounding = smallest_adder(auction, schedule, prices)
-    return auction.settle(prices + rounding)
+    return auction.settle(prices + rounding, proven=proven)
 
 
-def _shortest(rows: Floats, least: Floats) -> Floats:
-    """The shortest x with rows·x ≥ least: Lawson and Hanson's least distance programming.
+def _rises(auction: Auction, prices: Floats, unit: float) -> tuple[Floats, bool]:
+    layout, energy = model_of(auction).layout, auction.schedule.energy
+    problem = layout.prepared(_problem, auction.schedule)
+    shadow_prices = layout.grid.best_use(prices).shadow_prices.ravel()
+    shifts, needed = np.zeros(len(problem.program.row_lower)), auction.bid_losses(prices)
+    shifts[: len(shadow_prices)] = -(shadow_prices / unit).clip(-_OUT_OF_REACH, _OUT_OF_REACH)
+    shifts[-np.count_nonzero(energy > 0) :] = needed[energy > 0] / energy[energy > 0] / unit
+    x, proven = problem.solve(shifts)
+    return unit * x[: prices.size].clip(min=0).reshape(prices.shape), proven
 
-    No row has a negative entry, and so neither has x.
-    """
-    lengths = np.linalg.norm(rows, axis=1)
-    scale = (least / lengths).max()
-    system = np.vstack([rows.T, least / scale]) / lengths
-    target = np.eye(len(system))[-1]
-    residual = system @ nnls(system, target, maxiter=100 * len(least))[0] - target
-    shortest: Floats = -scale * residual[:-1] / residual[-1]
-    return shortest
+
+def _problem(layout: Layout, schedule: Schedule) -> LeastSquares:
+    """In the rises of the prices. The last rows are the rise per MWh of each producer."""
+    program, weights = layout.consistent_prices(schedule), layout.turnover(schedule)
+    program.lower[: len(weights)] = 0
+    producing = schedule.energy > 0
+    per_mwh = sparse.diags_array(1 / schedule.energy[producing])
+    program = program.with_rows(per_mwh @ layout.sales(schedule)[producing], lower=0)
+    return LeastSquares(np.pad(weights, (0, len(program.cost) - len(weights))), program)

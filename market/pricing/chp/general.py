@@ -2,12 +2,14 @@
 
 By column generation, with the prices held in a box around the best ones so far. The dual value at
 any prices is a lower bound. A mix of the units' plans that meets the demand is an upper bound.
+The network is convex as it is, and needs no plans.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from market.auction import Auction
 from market.clearing.general.backend import model_of
@@ -16,7 +18,7 @@ from market.clearing.general.prices import relaxation
 from market.settlement import Settlement
 from market.solvers.duals import ValidDuals
 from market.solvers.highs import Solver
-from market.solvers.program import Program
+from market.solvers.program import Matrix, Program
 from market.support.activity import report_activity
 from market.support.arrays import Floats
 
@@ -53,8 +55,9 @@ def price(auction: Auction) -> Settlement:
 class _Dual:
     def __init__(self, auction: Auction) -> None:
         self.model = model = model_of(auction)
-        schedule, self._units = auction.schedule, np.eye(len(model.blocks))
-        self._planners = list(map(_Planner, model.blocks, model.costs))
+        schedule, bids = auction.schedule, (model.marginal_bids, model.startup_bids)
+        self._planners = list(map(_Planner, model.blocks, *bids))
+        self._weights = model.price_weights(schedule)
         self._plans: dict[tuple[int, bytes], tuple[Floats, float]] = {}
         supplied = np.hstack([schedule.quantity, schedule.reserve])
         for unit, cost in enumerate(auction.bid_costs()):
@@ -81,12 +84,13 @@ class _Dual:
 
         If those have no floor, the prices stay where the relaxation's rule for that case put them.
         """
-        amounts, start = self.model.requirements, self.best
+        model, amounts, start = self.model, self._weights, self.best
+        is_traded = np.append(model.has_price, model.reserves > 0)
         for _ in range(_LOWERING_STEPS):
             solver = Solver(self._master())
             solver.solve("chp")
             duals = ValidDuals(solver, len(amounts))
-            for row in np.flatnonzero(amounts == 0).tolist():
+            for row in np.flatnonzero(~is_traded).tolist():
                 duals.fix(row, self.best.prices[row])
             prices = duals.cheapest(amounts)
             if prices is None or (self.best.prices - prices) @ amounts <= noise:
@@ -97,39 +101,48 @@ class _Dual:
 
     def _master(self) -> Program:
         """The cheapest mix of known plans, which may also trade at the edges of the box."""
-        model, ones = self.model, np.ones(len(self._units))
+        model, ones = self.model, np.ones(len(self._planners))
         unlimited = np.full(model.periods, np.inf)
         rows = Program.of_rows(
             np.concatenate([model.requirements, ones]),
             np.concatenate([model.load, unlimited, ones]),
         )
-        trade, centre = np.eye(len(model.requirements)), self.best.prices
-        columns, costs = zip(*self._plans.values(), strict=True)
-        return (
+        trade, centre = sparse.eye_array(len(model.requirements)), self.best.prices
+        units = np.array([unit for unit, _ in self._plans])
+        supplied, costs = zip(*self._plans.values(), strict=True)
+        places = np.column_stack([model.layout.rows_of_block[units], len(centre) + units])
+        columns = np.arange(len(units)).repeat(places.shape[1])
+        entries = np.column_stack([supplied, np.ones(len(units))]).ravel()
+        plans = Matrix((entries, (places.ravel(), columns)), (len(rows.row_lower), len(units)))
+        plans.eliminate_zeros()
+        mixes = (
             rows.with_columns(trade, centre + self._box)
             .with_columns(-trade, self._box - centre)
-            .with_columns(np.column_stack(columns), costs)
+            .with_columns(plans, costs)
         )
+        return model.layout.grid.added_to(mixes)
 
     def _evaluate(self, prices: Floats) -> _Point:
-        model, profits = self.model, np.empty(len(self._units))
+        model, profits = self.model, np.empty(len(self._planners))
         prices = model.tidy(prices)
         for unit, planner in enumerate(self._planners):
-            supplied, cost = planner.best_plan(prices)
-            profits[unit] = prices @ supplied - cost
+            faced = prices[model.layout.rows_of_block[unit]]
+            supplied, cost = planner.best_plan(faced)
+            profits[unit] = faced @ supplied - cost
             self._keep(unit, supplied, cost)
-        return _Point(prices, float(prices @ model.requirements - profits.sum()), profits)
+        rent = model.layout.grid.best_use(model.by_bus(prices)).rent
+        return _Point(prices, float(prices @ model.requirements - profits.sum() - rent), profits)
 
     def _keep(self, unit: int, supplied: Floats, cost: float) -> None:
         key = unit, np.append(supplied, cost).round(9).tobytes()
-        self._plans.setdefault(key, (np.append(supplied, self._units[unit]), cost))
+        self._plans.setdefault(key, (supplied, cost))
 
 
 class _Planner:
     """A unit's most profitable plan as bid. Its relaxation is so tight that it mostly suffices."""
 
-    def __init__(self, block: Block, cost: Floats) -> None:
-        self._block, self._cost = block, cost
+    def __init__(self, block: Block, marginal: float, startup: float) -> None:
+        self._block, self._cost = block, np.array([marginal, startup, 1]) @ block.cost_terms
         self._relaxed: Solver | None = None
 
     def best_plan(self, prices: Floats) -> tuple[Floats, float]:

@@ -1,50 +1,48 @@
-"""The least duality gap subject to no losses, by improving prices and schedule in turn.
+"""The least duality gap subject to no losses, by a search over commitments.
 
 Prices that pay for the least-cost schedule would only bring that schedule back. So schedules are
 sought at lower prices, on the line from the relaxation's prices up to those. Along it the least
-cost without losses, C, and the dual value D both fall, so C(high) - D(low) bounds an interval. In
-one period the line holds all prices, and the search is exact.
+cost without losses, C, and the dual value D both fall, so C(high) - D(low) bounds an interval.
+Where there is a single price the line holds them all, and the search is exact. In any other small
+market, the commitments are also tried in the order of their cost.
 """
 
 import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from market.auction import Auction
-from market.clearing.general.backend import model_of
-from market.clearing.general.clearing import CLOSED_GAP, dispatch
-from market.clearing.general.prices import Relaxation, relaxation
-from market.pricing.by_price import beyond_help, needed_revenues, smallest_adder
-from market.schedule import Schedule
+from market.clearing.general.clearing import dispatch
+from market.clearing.general.commitment import commit
+from market.pricing.by_price import smallest_adder
+from market.pricing.pd.descent import Descent
+from market.pricing.pd.gaps import Candidate, Gaps
 from market.settlement import Settlement
 from market.solvers.highs import Solver
 from market.solvers.program import Program
 from market.support.arrays import Flags, Floats
 
-_MOST_COMMITMENTS = 4  # each is a solve as hard as the day's own, and over a day proves nothing
-_STEPS_IN_ONE_PERIOD, _STEPS_IN_A_DAY = 55, 6
+_MOST_ON_THE_LINE = 4  # commitments: each is a solve as hard as the market's own
+_MOST_BY_COST, _FEW_SWITCHES = 40, 30
+_LARGEST_FOR_DESCENT = 20_000  # entries of the matrix
+_EXACT_STEPS, _ROUGH_STEPS = 55, 6
 _MOST_TURNS = 5
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class _Candidate(NamedTuple):
-    gap: float
-    prices: Floats
-    schedule: Schedule
-
-
 def price(auction: Auction) -> Settlement:
     search = _Search(auction)
-    is_exact = search.run() and auction.demand.periods == 1 and auction.schedule.proven
+    is_exact, noise = search.run() and auction.schedule.proven, search.gaps.noise
     gap, prices, schedule = search.best
-    distance = 0.0 if is_exact or gap - search.bound <= search.noise else gap - search.bound
-    schedule = replace(schedule, proven=not distance, gap=distance / search.size)
+    distance = 0.0 if is_exact or gap - search.bound <= noise else gap - search.bound
+    schedule = replace(schedule, proven=not distance, gap=distance / auction.gross_cost)
+    prices = search.gaps.model.by_bus(prices)
     prices = prices + smallest_adder(auction, schedule, prices)
-    gap = gap if gap > search.noise else 0.0
+    gap = gap if gap > noise else 0.0
     note = (
         f"The duality gap of pd, {gap:,.6g}, is at most {distance:,.6g} above the least possible."
     )
@@ -55,115 +53,113 @@ def price(auction: Auction) -> Settlement:
 
 class _Search:
     def __init__(self, auction: Auction) -> None:
-        self._auction, self._model = auction, model_of(auction)
-        self._budget, model = auction.start_budget(), self._model
-        self.size = auction.gross_cost
-        self.noise = CLOSED_GAP * self.size
-        self._reserve_prices = np.asarray(auction.marginal_prices.reserve)
-        self._must_break_even = ~beyond_help(auction, auction.schedule)
-        # With its price fixed, reserve is a revenue in the dual and no longer a constraint.
-        costs = model.net_costs(self._with_reserve(0 * model.load))
-        unreserved = model.program.with_row_bounds(model.reserve_rows, -np.inf, np.inf)
-        self._relaxed = replace(unreserved, cost=costs)
-        self._units_alone = Solver(model.uncoupled.relaxed())
-
-        peak = self._best_prices(self._relaxed)
-        self.bound = (
-            auction.least_cost - auction.schedule.gap * abs(auction.least_cost) - peak.value
-        )
-        self.best = self._priced(auction.schedule)
-        self._low = peak.prices
-        self._rise = np.maximum(0.0, self.best.prices - self._low)
+        self._auction, self._budget, self.gaps = auction, auction.start_budget(), Gaps(auction)
+        self._model, peak = self.gaps.model, self.gaps.peak()
+        least_cost = auction.least_cost - auction.schedule.gap * abs(auction.least_cost)
+        self.bound, self._highest_value = least_cost - peak.value, peak.value
+        self.best = self.gaps.priced(auction.schedule)
+        self._slack = max(self.gaps.noise, self._budget.gap * auction.gross_cost)
+        self._low, self._rise = peak.prices, self.best.prices - peak.prices
+        if not self._model.is_nodal:  # on a network, that would leave the consistent prices
+            self._rise = self._rise.clip(min=0)
+        is_level = np.ptp(self._rise) <= 1e-9 * np.abs(self.best.prices).max()
+        self._is_level = self._model.periods == 1 and bool(is_level)
         self._seen: list[Flags] = []
 
     def run(self) -> bool:
-        """True if no better point is left on the line."""
-        is_one_period = self._model.periods == 1
-        slack = max(self.noise, self._budget.gap * self.size)
-        if self.best.gap - self.bound <= self.noise:
+        """True if the best is proven."""
+        if self.best.gap - self.bound <= self.gaps.noise:
             return True
-        self._finish(self._auction.schedule.committed)
-        intervals = deque([(0.0, 0.5), (0.5, 1.0)])
-        solves = 0
-        while intervals and (is_one_period or solves < _MOST_COMMITMENTS):
-            low, high = intervals.popleft()
-            cutoff = self.best.gap + self._dual_value(self._on_line(low)) - slack
-            program, solves = self._unseen(self._without_losses(self._on_line(high))), solves + 1
-            program = self._model.for_commitment(program)
-            found = Solver(program).solve(f"pd, schedule {solves}", self._budget, cutoff)
-            if found.x is not None:
-                self._finish(self._model.commitment(found.x))
+        network = self._model.layout.grid.network
+        is_free = np.isinf([network.limits, network.min_flows]).all() and not network.islands.any()
+        has_one_price = self._model.periods == 1 and bool(is_free)
+        is_small = len(self._model.layout.switches) <= _FEW_SWITCHES
+        self._finish(self._model.available(self._auction.schedule))
+        is_exhaustive = has_one_price or (self._is_level and is_small)
+        is_done = self._along_the_line(math.inf if is_exhaustive else _MOST_ON_THE_LINE)
+        if is_small and not has_one_price:
+            self._by_cost()
+        return is_done and has_one_price
+
+    def _along_the_line(self, most_solves: float) -> bool:
+        """True if no better point is left on it."""
+        intervals, solves = deque([(0.0, 0.5), (0.5, 1.0)]), 0
+        while intervals and solves < most_solves:
+            (low, high), solves = intervals.popleft(), solves + 1
+            program = self.gaps.without_losses(self._on_line(high))
+            if self._try_cheapest(program, self.gaps.dual_value(self._on_line(low))):
                 intervals += [(low, (low + high) / 2), ((low + high) / 2, high)]
-            if not found.finished:
+            if not self._budget.seconds_left:
                 return False
         return not intervals
 
+    def _by_cost(self) -> None:
+        for _ in range(_MOST_BY_COST):
+            is_found = self._try_cheapest(self._model.program, self._highest_value)
+            if not (is_found and self._budget.seconds_left):
+                return
+
+    def _try_cheapest(self, program: Program, dual_value: float) -> bool:
+        """Of the commitments that are new, if at this dual value it could beat the best."""
+        layout = self._model.layout
+        seen = np.array([committed.ravel() & layout.has_commitment for committed in self._seen])
+        unseen = program.with_rows((1.0 - 2 * seen) @ layout.on, lower=1 - seen.sum(axis=1))
+        cutoff, activity = self.best.gap + dual_value - self._slack, f"pd, schedule {len(seen) + 1}"
+        found = commit(self._model, unseen, activity, self._budget, cutoff)
+        if found.x is not None:
+            self._finish(self._model.commitment(found.x))
+        return found.found
+
     def _finish(self, committed: Flags) -> None:
-        """Find the best point on the line for one commitment, then leave the line in turns."""
+        """Find the best point on the line for one commitment, and go downhill from there."""
         self._seen.append(committed)
+        model, gaps = self._model, self.gaps
 
         def gap_at(share: float) -> float:
             prices = self._on_line(share)
-            program = self._model.dispatch_program(committed, self._without_losses(prices))
-            return Solver(program).solve("pd, prices").value - self._dual_value(prices)
+            program = model.dispatch_program(committed, gaps.without_losses(prices))
+            return Solver(program).solve("pd, prices").value - gaps.dual_value(prices)
 
-        steps = _STEPS_IN_ONE_PERIOD if self._model.periods == 1 else _STEPS_IN_A_DAY
-        prices, last_gap = self._on_line(_golden_section(gap_at, steps)), math.inf
-        for _ in range(_MOST_TURNS):
-            schedule = dispatch(self._model, committed, self._without_losses(prices))
-            if schedule is None or not self._budget.seconds_left:
-                return
-            candidate = self._priced(schedule)
-            if candidate.gap < self.best.gap - self.noise / 1000:
+        share = _golden_section(gap_at, _EXACT_STEPS if self._is_level else _ROUGH_STEPS)
+        starts = [self._in_turns(committed, self._on_line(share))]
+        if len(model.load) > 1 and model.layout.matrix.nnz <= _LARGEST_FOR_DESCENT:
+            cheapest = dispatch(model, committed)
+            starts.append(gaps.priced(cheapest) if cheapest else None)
+            by_gap = {round(each.gap / gaps.noise, 0): each for each in starts if each}
+            starts += [self._descent.from_(each) for each in by_gap.values() if each.gap < math.inf]
+        for candidate in filter(None, starts):
+            if candidate.gap < self.best.gap - gaps.noise / 1000:
                 self.best = candidate
-            if candidate.gap > last_gap - self.noise:
-                return
-            prices, last_gap = candidate.prices, candidate.gap
 
-    def _priced(self, schedule: Schedule) -> _Candidate:
-        """With the prices of greatest dual value at which the schedule makes no loss."""
-        producing = schedule.energy > 0
-        needed = needed_revenues(self._auction, schedule)[producing]
-        # A constraint on the prices is a column in the programme whose duals they are.
-        best = self._best_prices(
-            self._relaxed.with_columns(-schedule.quantity[producing].T, -needed)
-        )
-        return _Candidate(self._model.bid_costs(schedule).sum() - best.value, best.prices, schedule)
+    def _in_turns(self, committed: Flags, prices: Floats) -> Candidate | None:
+        """The best outputs at these prices, then the best prices for those, and so on."""
+        best = None
+        for _ in range(_MOST_TURNS):
+            schedule = dispatch(self._model, committed, self.gaps.without_losses(prices))
+            if schedule is None or not self._budget.seconds_left:
+                break
+            candidate = self.gaps.priced(schedule)
+            if best and candidate.gap > best.gap - self.gaps.noise:
+                break
+            best, prices = candidate, candidate.prices
+        return best
 
-    def _best_prices(self, program: Program) -> Relaxation:
-        x, value, prices = relaxation(self._model, self._auction.schedule, program)
-        reserve_value = float(self._reserve_prices @ self._model.reserves)
-        return Relaxation(x, value + reserve_value, prices[self._model.balance_rows])
-
-    def _dual_value(self, prices: Floats) -> float:
-        both = self._with_reserve(prices)
-        self._units_alone.set_costs(self._model.net_costs(both))
-        return float(both @ self._model.requirements + self._units_alone.solve("pd, prices").value)
-
-    def _without_losses(self, prices: Floats) -> Program:
-        model = self._model
-        losses = model.by_block(model.net_costs(self._with_reserve(prices)))[self._must_break_even]
-        return model.with_exact_reserve(model.program).with_rows(
-            losses / self._units_alone.money_unit, upper=0.0
-        )
-
-    def _unseen(self, program: Program) -> Program:
-        has_column = np.diff(self._model.on.indptr) > 0
-        seen = np.array([committed.ravel() & has_column for committed in self._seen])
-        return program.with_rows((1.0 - 2 * seen) @ self._model.on, lower=1 - seen.sum(axis=1))
+    @cached_property
+    def _descent(self) -> Descent:
+        return Descent(self.gaps, self._budget)
 
     def _on_line(self, share: float) -> Floats:
         return self._low + share * self._rise
-
-    def _with_reserve(self, prices: Floats) -> Floats:
-        return np.concatenate([prices, self._reserve_prices])
 
 
 def _golden_section(function: Callable[[float], float], steps: int) -> float:
     """The minimum on [0, 1] of a convex function that may be infinite up to some point."""
     low, high = 0.0, 1.0
     left, right = 1 - _GOLDEN, _GOLDEN
-    values = {share: function(share) for share in (high, right, left)}
+    values = {high: function(high)}
+    if values[high] == math.inf:
+        return high
+    values |= {share: function(share) for share in (right, left)}
     for _ in range(steps):
         if values[left] < math.inf and values[left] <= values[right]:
             high, right, left = right, left, right - _GOLDEN * (right - low)

@@ -1,10 +1,12 @@
 """λ* plus the smallest adder at which no unit loses and serving less saves no more than the gap."""
 
 import numpy as np
+from scipy import sparse
 
 from market.auction import Auction
 from market.clearing.general.backend import model_of
 from market.clearing.general.clearing import CLOSED_GAP
+from market.clearing.general.commitment import commit
 from market.pricing.by_price import smallest_adder
 from market.settlement import Settlement
 from market.solvers.highs import Solver
@@ -20,12 +22,13 @@ def price(auction: Auction) -> Settlement:
     threshold = auction.least_cost - allowance
     cutoff = threshold - CLOSED_GAP * size
     adder = smallest_adder(auction, schedule, marginal)
+    places = sparse.eye_array(len(model.load))
+    relaxed = model.program.with_columns(places, 0, 0, model.load.clip(min=0))
     while True:
-        program = model.program.with_columns(
-            np.eye(len(model.load)), marginal + adder, 0, model.load
-        )
+        unserved_at = (marginal + adder).ravel()
+        program = relaxed.with_cost(np.append(model.program.cost, unserved_at))
         activity = f"slr, trying an adder of {adder:.6g}"
-        cheaper = Solver(model.for_commitment(program)).solve(activity, budget, cutoff)
+        cheaper = commit(model, program, activity, budget, cutoff)
         if cheaper.x is None:
             break
         # Once more with the commitment fixed, free of the slack in HiGHS's integers.

@@ -27,6 +27,7 @@ class VickreyClarkeGroves(Scheme):
 
     name = "vcg"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
+    nodal = True
 
     def price(self, auction: Auction) -> Settlement:
         budget, saved, proven = auction.start_budget(), np.zeros(len(auction.fleet)), True

@@ -1,13 +1,15 @@
 """What each unit saves the market over a day. Each costs a commitment solve of its own."""
 
 import numpy as np
+from scipy import sparse
 
 from market.auction import Auction
 from market.clearing.general.backend import model_of
+from market.clearing.general.commitment import commit
 from market.clearing.general.model import Model
 from market.clearing.general.prices import relaxation
 from market.pricing.losses import duty_to_run
-from market.solvers.highs import Solved, Solver
+from market.solvers.highs import Solved
 from market.solvers.options import Budget
 from market.solvers.program import Program
 from market.support.arrays import Floats
@@ -50,7 +52,7 @@ def _bounds_without_each(auction: Auction, model: Model) -> Floats:
         relaxed = relaxation(
             model, auction.schedule, _with_lost_load(auction, model, model.program)
         )
-    net_costs = model.by_block(model.net_costs(relaxed.prices))
+    net_costs = model.layout.by_block(model.net_costs(relaxed.prices))
     bounds: Floats = relaxed.value - net_costs @ relaxed.x[: net_costs.shape[1]]
     return bounds
 
@@ -62,15 +64,18 @@ def _solve_without(
     if not budget.seconds_left:
         return Solved(None, np.inf, -np.inf, False), False
     program = model.program_without([unit])
-    solved = Solver(model.for_commitment(program, [unit])).solve(activity, budget)
-    if solved.x is None and solved.finished:
-        program = model.for_commitment(_with_lost_load(auction, model, program), [unit])
-        return Solver(program).solve(activity, budget), True
-    return solved, False
+    solved = commit(model, program, activity, budget, absent=[unit])
+    if solved.found or not solved.finished:
+        return solved, False
+    program = _with_lost_load(auction, model, program)
+    solved = commit(model, program, activity, budget, absent=[unit])
+    if solved.finished and not solved.found:  # it relieved a line of power that cannot be stopped
+        spills = -sparse.eye_array(len(model.load))
+        program = program.with_columns(spills, auction.demand.value_of_lost_load)
+        solved = commit(model, program, activity, budget, absent=[unit])
+    return solved, True
 
 
 def _with_lost_load(auction: Auction, model: Model, program: Program) -> Program:
-    shortfalls = np.eye(len(model.requirements))
-    return program.with_columns(
-        shortfalls, auction.demand.value_of_lost_load, 0, model.requirements
-    )
+    shortfalls, most = sparse.eye_array(len(model.requirements)), model.requirements.clip(min=0)
+    return program.with_columns(shortfalls, auction.demand.value_of_lost_load, 0, most)
