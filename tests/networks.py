@@ -1,0 +1,67 @@
+"""Seeded random networks, small enough to enumerate, as the fields of a scenario."""
+
+import itertools
+import random
+
+from tests.oracles import network_enumeration
+
+
+def random_network(seed, periods=1, is_plain=False):
+    """Unless `is_plain`, with parallel lines, links, shifters, islands and negative demands."""
+    rng = random.Random(seed)
+
+    def sometimes(chance):
+        return not is_plain and rng.random() < chance
+
+    def demand():
+        level = rng.uniform(10, 60) * (-0.3 if sometimes(0.15) else not sometimes(0.15))
+        return level if periods == 1 else [level * rng.uniform(0.5, 1.3) for _ in range(periods)]
+
+    names = list("ABCD"[: rng.randint(2, 4)])
+    pairs = list(itertools.pairwise(names))
+    pairs += [pair for pair in itertools.combinations(names, 2) if rng.random() < 0.4]
+    lines = [
+        {"from_bus": start, "to_bus": end, "limit": rng.choice([rng.uniform(10, 50)] * 3 + [None])}
+        for start, end in (rng.sample(pair, 2) for pair in pairs if not sometimes(0.07))
+    ]
+    for line in lines:
+        if not sometimes(0.15):
+            line["reactance"] = rng.uniform(0.05, 0.3)
+            line["shift_flow"] = rng.uniform(-10, 10) * sometimes(0.15)
+    units = [random_unit(rng, number) for number in range(rng.randint(3, 4 if periods == 1 else 3))]
+    return {
+        "buses": [{"name": name, "demand": demand()} for name in names],
+        "lines": lines,
+        "suppliers": [unit | {"bus": rng.choice(names)} for unit in units],
+    }
+
+
+def random_unit(rng, number):
+    capacity = rng.uniform(40, 130)
+    return {
+        "name": f"g{number}",
+        "capacity": capacity,
+        "min_output": capacity * rng.choice([0, rng.uniform(0.1, 0.5)]),
+        "marginal_cost": rng.uniform(10, 60),
+        "startup_cost": rng.choice([0, 1, 1, 1]) * rng.uniform(50, 1500),
+        "no_load_cost": rng.choice([0, rng.uniform(0, 400)]),
+    }
+
+
+def plain_day(seed):
+    """Two or three hours on one bus."""
+    rng = random.Random(seed)
+    units = [random_unit(rng, number) | {"bus": "A"} for number in range(rng.randint(2, 3))]
+    capacity = sum(unit["capacity"] for unit in units)
+    day = [capacity * rng.uniform(0.1, 0.8) for _ in range(rng.choice([2, 2, 3]))]
+    return {"buses": [{"name": "A", "demand": day}], "lines": [], "suppliers": units}
+
+
+def convex(fields):
+    free = {"min_output": 0, "startup_cost": 0, "no_load_cost": 0}
+    return fields | {"suppliers": [unit | free for unit in fields["suppliers"]]}
+
+
+def feasible(make, count, first_seed=0, **options):
+    markets = (make(seed, **options) for seed in itertools.count(first_seed))
+    return list(itertools.islice(filter(network_enumeration.can_be_served, markets), count))

@@ -1,0 +1,67 @@
+"""A small network as dense arrays, with a linear programme for each commitment."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import linprog
+
+
+class DenseNetwork:
+    """`brings` maps flows to what each bus receives, and loops·flows must equal `around`."""
+
+    def __init__(self, fields):
+        names, lines = [bus["name"] for bus in fields["buses"]], fields["lines"]
+        demands = [np.atleast_1d(bus["demand"]) for bus in fields["buses"]]
+        self.load = np.array(np.broadcast_arrays(*demands), dtype=float)
+        self.units = fields["suppliers"]
+        self.at_bus = np.array([[unit["bus"] == n for unit in self.units] for n in names], float)
+        ends = [[(each["to_bus"] == n) - (each["from_bus"] == n) for each in lines] for n in names]
+        self.brings = np.array(ends, dtype=float).reshape(len(names), len(lines))
+        self.limits = np.array([line.get("limit") or math.inf for line in lines])
+        # Kirchhoff: around each loop of lines, the falls in angle add up to nothing.
+        reactances = np.array([line.get("reactance", 0.0) for line in lines])
+        links = np.eye(len(lines))[reactances == 0]
+        loops = null_space(np.vstack([self.brings, links])).T if lines else np.empty((0, 0))
+        self.loops = loops * reactances
+        self.around = self.loops @ np.array([line.get("shift_flow", 0.0) for line in lines])
+
+    def dispatch_cost(self, on, period):
+        ranges = [(u["min_output"] * z, u["capacity"] * z) for u, z in zip(self.units, on, strict=True)]
+        no_units = np.zeros((len(self.loops), len(self.units)))
+        solved = linprog(
+            [unit["marginal_cost"] for unit in self.units] + [0] * len(self.limits),
+            A_eq=np.block([[self.at_bus, self.brings], [no_units, self.loops]]),
+            b_eq=np.append(self.load[:, period], self.around),
+            bounds=ranges + [(-limit, limit) for limit in self.limits],
+        )
+        return solved.fun if solved.success else math.inf
+
+
+def fixed_cost(unit, hours_on):
+    starts = sum(now > before for before, now in itertools.pairwise([0, *hours_on]))
+    return unit["startup_cost"] * starts + unit.get("no_load_cost", 0) * sum(hours_on)
+
+
+def least_cost(fields):
+    network = DenseNetwork(fields)
+    states = list(itertools.product([0, 1], repeat=len(network.units)))
+    by_period = [
+        {on: network.dispatch_cost(on, period) for on in states}
+        for period in range(network.load.shape[1])
+    ]
+    return min(
+        sum(costs[on] for costs, on in zip(by_period, plan, strict=True))
+        + sum(map(fixed_cost, network.units, zip(*plan, strict=True)))
+        for plan in itertools.product(states, repeat=len(by_period))
+    )
+
+
+def can_be_served(fields):
+    network = DenseNetwork(fields)
+    states = list(itertools.product([1, 0], repeat=len(network.units)))
+    return all(
+        total > 0 and any(network.dispatch_cost(on, period) < math.inf for on in states)
+        for period, total in enumerate(network.load.sum(axis=0))
+    )
