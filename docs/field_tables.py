@@ -12,7 +12,7 @@ from scenarios.demand import DemandProcess
 from scenarios.mitigation import Mitigation
 from scenarios.network import Bus, Line
 from scenarios.supplier import Supplier
-from scenarios.tables.settings import DemandSettings, TableSettings
+from scenarios.tables.settings import BusSettings, DemandSettings, LineSettings, TableSettings
 from sim.experiments.design import Design
 
 _MODELS = {
@@ -27,6 +27,8 @@ _MODELS = {
         Mitigation,
         Bus,
         Line,
+        BusSettings,
+        LineSettings,
     )
 }
 _TABLE = re.compile(r"(<!-- fields of (\w+) -->\n)(?:\|.*\n)*")

@@ -17,7 +17,7 @@ Locate = Callable[[Sequence[str | int], bool], str]
 """Gives the place in a file of a path of keys, told whether the last key is an unknown one."""
 
 _MOST_SHOWN = 100
-_ENTRIES: dict[str | int, str] = {"suppliers": "supplier", "buses": "bus", "lines": "line"}
+ENTRIES = {"suppliers": "supplier", "buses": "bus", "lines": "line"}
 
 
 def validated(
@@ -54,13 +54,17 @@ def refusal(source: str, faults: Iterable[str], advice: str = "") -> InputError:
 def describe(fault: ErrorDetails, data: Mapping[str, Any], model: type[BaseModel] = Section) -> str:
     place = list(fault["loc"])
     parts = []
-    if len(place) >= 2 and (kind := _ENTRIES.get(place[0])) and isinstance(place[1], int):
-        entry = data[str(place[0])][place[1]]
-        name = entry.get("name") if isinstance(entry, dict) else None
-        parts.append(f"{kind} {name!r}" if name else f"{kind} number {place[1] + 1}")
+    if len(place) >= 2 and place[0] in ENTRIES and isinstance(place[1], int):
+        parts.append(title_of(data, str(place[0]), place[1]))
         place = place[2:]
     field = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in place)[1:]
     return ": ".join([*parts, _complaint(field.removesuffix(".constant"), fault, model)])
+
+
+def title_of(data: Mapping[str, Any], key: str, place: int) -> str:
+    entry = data[key][place]
+    name = entry.get("name") if isinstance(entry, dict) else None
+    return f"{ENTRIES[key]} {name!r}" if name else f"{ENTRIES[key]} number {place + 1}"
 
 
 def _complaint(field: str, fault: ErrorDetails, model: type[BaseModel]) -> str:

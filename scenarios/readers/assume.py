@@ -39,6 +39,7 @@ class Assume(ToolTable):
     OTHERS = ("emission_factor", _STILL_HOT[0], _STILL_WARM[0])
     NOT_MODELLED = ("partial_load_eff",)
     FUEL, PRICE_UNITS = "fuel_type", "per MWh of fuel or per tonne of CO2"
+    BUS = "node"
 
     @staticmethod
     def recognises(headings: set[str]) -> bool:

@@ -49,6 +49,7 @@ class DispaSet(ToolTable):
     OTHERS = ("CO2Intensity",)
     NOT_MODELLED = ("RampingCost", "CHPType")
     FUEL, PRICE_UNITS = "Fuel", "per MWh of fuel or per tonne of CO2"
+    BUS = "Zone"
 
     @staticmethod
     def recognises(headings: set[str]) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from market import InputError
+from scenarios.tables.bus_names import BusNames
 from scenarios.tables.grids import SUFFIXES
 from scenarios.tables.settings import TableSettings
 
@@ -20,7 +21,10 @@ def has_dates(path: Path) -> bool:
 
 
 def read_fleet(
-    path: Path, settings: TableSettings | None = None, day: date | None = None
+    path: Path,
+    settings: TableSettings | None = None,
+    day: date | None = None,
+    buses: BusNames | None = None,
 ) -> dict[str, Any]:
     """The fields of a scenario that it gives. `day` is for those that `has_dates`."""
     from scenarios.readers import fleet_table, matpower, pglib, pypsa_network, rts_folder
@@ -28,7 +32,7 @@ def read_fleet(
     suffix = path.suffix.lower()
     if suffix in SUFFIXES and not path.is_dir():
         settings = settings or TableSettings.model_validate(path.name)
-        return fleet_table.read_fleet_table(path, settings)
+        return fleet_table.read_fleet_table(path, settings, buses)
     if not has_dates(path) and suffix not in (".json", ".m"):
         raise InputError(
             f"{path}: expected a folder, or a name that ends in .toml, .json, .m, .nc, "

@@ -7,7 +7,7 @@ from typing import Any
 from scenarios.tables.grids import Line
 from scenarios.tables.table import Table, listed
 
-_SPLITS_A_UNIT = re.compile("segment|step|band|hour|period|date|month|season|year|scenario")
+SPLITS_AN_ENTRY = re.compile("segment|step|band|hour|period|date|month|season|year|scenario")
 
 
 def name_by_row(table: Table, entries: list[tuple[Line, dict[str, Any]]]) -> None:
@@ -31,7 +31,7 @@ def _refuse_several_rows_to_a_unit(table: Table, records: list[Line], name: str)
     namesakes = [record for record in records if table.name_of(record) == name]
     for column in set(table.columns) - table.ignored():
         cells = {record.cells[column.place] for record in namesakes}
-        if _SPLITS_A_UNIT.fullmatch(column.heading.key) and len(cells) > 1:
+        if SPLITS_AN_ENTRY.fullmatch(column.word) and len(cells) > 1:
             table.ask_about(
                 column,
                 f"{name!r} may be one supplier, with an entry for each {column.label!r}",

@@ -12,6 +12,7 @@ from scenarios.faults import describe
 from scenarios.readers import pypsa, rts_gmlc
 from scenarios.readers.assume import Assume
 from scenarios.readers.dispaset import DispaSet
+from scenarios.readers.fleet_buses import BusColumn
 from scenarios.readers.fleet_names import name_by_row
 from scenarios.readers.fleet_questions import Questions
 from scenarios.readers.fleet_terms import RAMP_BOTH_WAYS, TERMS
@@ -22,13 +23,14 @@ from scenarios.readers.tool_table import ToolTable
 from scenarios.schema import MOST_UNITS
 from scenarios.supplier import TIME_FIELDS, Supplier
 from scenarios.tables.advice import set_columns
+from scenarios.tables.bus_names import BusNames
 from scenarios.tables.fields import Fields
 from scenarios.tables.grids import Line
 from scenarios.tables.layout import open_table
 from scenarios.tables.matching import Doubt, Source, Vocabulary, columns_of, find_columns
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import TableSettings
-from scenarios.tables.table import Column, Table, listed
+from scenarios.tables.table import Column, Table
 
 _Entry = tuple[Line, dict[str, Any]]
 
@@ -39,19 +41,27 @@ _PAPERS_LETTERS = {"k", "m", "f", "b"}
 _TOOLS: tuple[type[ToolTable], ...] = (GenX, DispaSet, Assume)
 
 
-def read_fleet_table(path: Path, settings: TableSettings) -> dict[str, Any]:
-    """The fields of a scenario."""
+def read_fleet_table(
+    path: Path, settings: TableSettings, buses: BusNames | None = None
+) -> dict[str, Any]:
+    """The fields of a scenario. Without `buses`, a column of buses is one like any other."""
     vocabulary = Vocabulary(TERMS, settings)
     table = open_table(path, settings, vocabulary.recognise, "name, capacity and marginal_cost")
     if len(table.records) > MOST_UNITS + 1:
         table.faults.append(f"has {len(table.records):,} suppliers; the limit is {MOST_UNITS:,}")
         table.raise_faults()
+    headings = {spelling(column.label) for column in table.columns}
+    tool = next((each for each in _TOOLS if each.recognises(headings)), None)
+    bus_column = BusColumn(table, buses, tool.BUS if tool else "")
+    sources: Mapping[str, Source] = {}
     if pypsa.recognises(table):
-        suppliers = _validated(table, _overlaid(table, vocabulary, list(pypsa.entries(table))), {})
-    elif rts_gmlc.recognises(table) and not settings.columns:
-        suppliers = _validated(table, list(rts_gmlc.entries(table)), {})
+        entries = _overlaid(table, vocabulary, list(pypsa.entries(table)))
+    elif rts_gmlc.recognises(table) and not table.settings.columns:
+        entries = list(rts_gmlc.entries(table))
     else:
-        suppliers = _by_headings(table, vocabulary)
+        entries, sources = _by_headings(table, vocabulary, tool(table) if tool else None)
+    bus_column.place(entries)
+    suppliers = _validated(table, entries, sources)
     if not suppliers and not table.faults:
         table.faults.append(f"has no supplier: {'; '.join(table.notes)}")
     table.raise_faults()
@@ -77,24 +87,25 @@ def _overlaid(table: Table, vocabulary: Vocabulary, entries: list[_Entry]) -> li
     return entries
 
 
-def _by_headings(table: Table, vocabulary: Vocabulary) -> list[Supplier]:
-    headings = {spelling(column.label) for column in table.columns}
-    tool = next((each(table) for each in _TOOLS if each.recognises(headings)), None)
+def _by_headings(
+    table: Table, vocabulary: Vocabulary, tool: ToolTable | None
+) -> tuple[list[_Entry], Mapping[str, Source]]:
     plain, reserved, derived = (
         (tool.plain, {*tool.columns}, tool.derived) if tool else ({}, set(), set())
     )
+    reserved |= table.read_apart
     found, doubts = find_columns(table, vocabulary, reserved, {*plain, *derived})
     sources = plain | found
     _settle_by_content(table, sources, reserved)
     _require(table, {*sources, *derived, *table.settings.columns})
     fields = Fields(table, TERMS, sources)
     table.names = fields.column("name")
-    _refuse_commented_entries(table)
+    table.refuse_commented_entries()
     if tool:
         tool.sources = sources
         tool.select_rows()
     if not table.records:
-        return []
+        return [], sources
     questions = Questions(table, fields, [each for each in doubts if _is_open(each, sources)])
     questions.ask(reserved)
     entries = list(_entries(table, fields, tool))
@@ -105,7 +116,7 @@ def _by_headings(table: Table, vocabulary: Vocabulary) -> list[Supplier]:
     for _, entry in entries:
         set_initial_state(table, entry, sources)
     name_by_row(table, entries)
-    return _validated(table, entries, sources)
+    return entries, sources
 
 
 def _is_open(doubt: Doubt, sources: Mapping[str, Source]) -> bool:
@@ -146,15 +157,6 @@ def _require(table: Table, given: set[str]) -> None:
                 f"no column gives the {field}",
                 f"head one {field!r}, or set columns.{field} to a heading or a formula",
             )
-
-
-def _refuse_commented_entries(table: Table) -> None:
-    marked = [each for each in table.records if re.match(r"#(?!\d)|//", table.name_of(each))]
-    if 0 < len(marked) < len(table.records):
-        table.ambiguous(
-            f"{listed([table.where(each) for each in marked], 5)} may be commented out",
-            f"remove the mark, or {table.leave_out(marked)}",
-        )
 
 
 def _is_words(table: Table, column: Column) -> bool:

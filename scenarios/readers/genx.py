@@ -55,6 +55,7 @@ class GenX(ToolTable):
         "Production_Tax_Credit_per_MWh",
     )
     FUEL, PRICE_UNITS = "Fuel", "in $/MMBtu"
+    BUS = "Zone"
 
     @staticmethod
     def recognises(headings: set[str]) -> bool:

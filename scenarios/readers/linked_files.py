@@ -1,4 +1,4 @@
-"""The files that a scenario names, for its fleet and for its demand."""
+"""The files that a scenario names, for its fleet, its network and its demand."""
 
 from datetime import date
 from os import PathLike
@@ -9,7 +9,10 @@ from market import InputError
 from scenarios.faults import Locate, validated
 from scenarios.readers.fleet import has_dates, no_dates, read_fleet
 from scenarios.schema import Section
-from scenarios.tables.settings import DemandSettings, TableSettings
+from scenarios.tables.bus_names import BusNames
+from scenarios.tables.settings import BusSettings, DemandSettings, LineSettings, TableSettings
+
+_LISTS_OR_TABLES = ("buses", "lines")
 
 
 class _DemandFiles(Section):
@@ -19,6 +22,8 @@ class _DemandFiles(Section):
 
 class _Files(Section):
     fleet: TableSettings | None = None
+    buses: BusSettings | None = None
+    lines: LineSettings | None = None
     demand: _DemandFiles = _DemandFiles()
 
 
@@ -31,9 +36,14 @@ def named_files(data: dict[str, Any]) -> dict[str, Any]:
         for form in _DemandFiles.model_fields
         if isinstance(demand, dict) and isinstance(demand.get(form), str | PathLike | dict)
     }
-    return ({"fleet": data["fleet"]} if "fleet" in data else {}) | (
-        {"demand": files} if files else {}
-    )
+    named = {key: data[key] for key in _LISTS_OR_TABLES if _names_a_file(data.get(key))}
+    if "fleet" in data:
+        named = {"fleet": data["fleet"]} | named
+    return named | ({"demand": files} if files else {})
+
+
+def _names_a_file(value: object) -> bool:
+    return isinstance(value, str | PathLike) or (isinstance(value, dict) and "file" in value)
 
 
 def with_files_read(
@@ -52,12 +62,24 @@ def with_files_read(
     has_table = bool(files.demand.profile or files.demand.day)
     if day and not (has_table or (files.fleet and has_dates(folder / files.fleet.file))):
         raise no_dates(source)
+    buses = _read_buses(data, files.buses, folder, source, notes)
     if files.fleet:
         if "suppliers" in data:
             raise InputError(f"{source}: give either [[suppliers]] or fleet, not both")
         del data["fleet"]
-        fleet = read_fleet(folder / files.fleet.file, files.fleet, day)
-        notes, data = fleet.pop("notes"), fleet | data
+        fleet = read_fleet(folder / files.fleet.file, files.fleet, day, buses)
+        notes, data = fleet.pop("notes") + notes, fleet | data
+    if files.lines:
+        from scenarios.readers.line_table import LineTable
+
+        if not (buses := buses or BusNames.of(data.get("buses"))):
+            raise InputError(
+                f"{source}: the lines of {files.lines.file} need buses, which say where the demand "
+                "is: list them as [[buses]], or set buses to a table of their names and demands"
+            )
+        lines = LineTable(folder / files.lines.file, files.lines, buses)
+        data["lines"] = lines.read()
+        notes.append(lines.table.summary())
     for form, settings in files.demand:
         if settings:
             from scenarios.readers.demand_table import read_demand_table
@@ -71,3 +93,23 @@ def with_files_read(
             notes.append(note)
     own_notes = data.get("notes", [])
     return data | {"notes": own_notes + notes} if notes and isinstance(own_notes, list) else data
+
+
+def _read_buses(
+    data: dict[str, Any], settings: BusSettings | None, folder: Path, source: str, notes: list[str]
+) -> BusNames | None:
+    """Adds to `data` and `notes`. The buses come first, since the other tables refer to them."""
+    for key in _LISTS_OR_TABLES:
+        if isinstance(data.get(key), dict) and "file" not in data[key]:
+            raise InputError(
+                f"{source}: [{key}] names no file. Set file to a table, "
+                f"or head each entry [[{key}]], with two brackets"
+            )
+    if not settings:
+        return BusNames.of(data.get("buses"))
+    from scenarios.readers.bus_table import BusTable
+
+    table = BusTable(folder / settings.file, settings)
+    data["buses"] = table.read()
+    notes.append(table.table.summary())
+    return table.bus_names()

@@ -3,16 +3,22 @@
 import tomllib
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from market import InputError
-from scenarios.faults import Locate, validated
+from market.support.names import unknown_name
+from scenarios.faults import ENTRIES, Locate, title_of, validated
 from scenarios.readers.linked_files import named_files, with_files_read
 from scenarios.readers.toml_places import locator
 from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
+from scenarios.tables.bus_names import BusNames
 from scenarios.text import read_text
+
+_MOST_UNKNOWN = 10
+_AT_A_BUS = {"suppliers": ("bus",), "lines": ("from_bus", "to_bus")}
 
 
 def read_toml(path: Path, may_name_files: bool = True, day: date | None = None) -> Scenario:
@@ -22,8 +28,8 @@ def read_toml(path: Path, may_name_files: bool = True, day: date | None = None) 
     if not may_name_files and (keys := named_files(data)):
         raise InputError(f"{path}: an upload cannot name another file, as {next(iter(keys))} does")
     data = {"name": path.stem} | with_files_read(data, path.parent, str(path), locate, day)
-    repeats = list(_repeated_names(data.get("suppliers"), locate))
-    return validated(Scenario, data, str(path), strict=True, locate=locate, known_faults=repeats)
+    faults = [*_repeated_names(data, locate), *islice(_unknown_buses(data, locate), _MOST_UNKNOWN)]
+    return validated(Scenario, data, str(path), strict=True, locate=locate, known_faults=faults)
 
 
 def read_versioned(path: Path, known: int) -> tuple[dict[str, Any], Locate]:
@@ -47,12 +53,29 @@ def check_version(version: object, known: int, source: str) -> None:
         )
 
 
-def _repeated_names(suppliers: object, locate: Locate) -> Iterator[str]:
+def _repeated_names(data: dict[str, Any], locate: Locate) -> Iterator[str]:
     """Found apart from the schema, which would come to them only once all else is sound."""
-    seen = set()
-    for place, supplier in enumerate(suppliers if isinstance(suppliers, list) else []):
-        if isinstance(supplier, dict) and isinstance(name := supplier.get("name"), str):
+    for key, noun in ENTRIES.items():
+        seen = set()
+        for place, name in _labels(data.get(key), "name"):
             if name in seen:
-                where = locate(("suppliers", place, "name"), False)
-                yield f"{where}: duplicate supplier name {name!r}"
+                yield f"{locate((key, place, 'name'), False)}: duplicate {noun} name {name!r}"
             seen.add(name)
+
+
+def _unknown_buses(data: dict[str, Any], locate: Locate) -> Iterator[str]:
+    """Likewise, and the schema knows no rows."""
+    if not (buses := BusNames.of(data.get("buses"))):
+        return
+    for key, fields in _AT_A_BUS.items():
+        for field in fields:
+            for place, name in _labels(data.get(key), field):
+                if name.strip() not in buses.names:
+                    where = f"{locate((key, place, field), False)}: {title_of(data, key, place)}"
+                    yield f"{where}: {unknown_name('bus', name, buses.names)}"
+
+
+def _labels(entries: object, field: str) -> Iterator[tuple[int, str]]:
+    for place, entry in enumerate(entries if isinstance(entries, list) else []):
+        if isinstance(entry, dict) and type(label := entry.get(field)) in (str, int):
+            yield place, str(label)

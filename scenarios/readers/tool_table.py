@@ -31,6 +31,7 @@ class ToolTable(ABC):
     NOT_MODELLED: ClassVar[tuple[str, ...]]
     FUEL: ClassVar[str]
     PRICE_UNITS: ClassVar[str]
+    BUS: ClassVar[str]
 
     def __init__(self, table: Table) -> None:
         groups = (*self.PLAIN.values(), *self.DERIVED.values(), self.OTHERS)

@@ -17,7 +17,13 @@ from scenarios.tables.values import Values, rounded
 class Fields:
     """A value that cannot be read is None, and leaves a fault in the table."""
 
-    def __init__(self, table: Table, terms: Mapping[str, Term], sources: dict[str, Source]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        terms: Mapping[str, Term],
+        sources: dict[str, Source],
+        is_no_total: Callable[[Line], bool] = lambda _: False,
+    ) -> None:
         self._table, self._terms = table, terms
         self.sources = {field: sources[field] for field in terms if field in sources}
         numeric = {f: s for f, s in self.sources.items() if terms[f].kind == "number"}
@@ -29,7 +35,7 @@ class Fields:
             each for field, source in numeric.items() for each in columns_of({field: source})
         ]
         name, count = (self.column(field) for field in ("name", "count"))
-        drop_totals(table, self._values, ordered, name, count)
+        drop_totals(table, self._values, ordered, name, count, is_no_total)
 
     def column(self, field: str) -> Column | None:
         return source if isinstance(source := self.sources.get(field), Column) else None
@@ -51,6 +57,11 @@ class Fields:
                 return self._list(record, source)
             case _:
                 return self._values.text(record, source)
+
+    def dimensions(self, field: str) -> set[str]:
+        """Those of the values read so far that have a unit."""
+        column = self.column(field)
+        return {m.dimension for m in self._measures.get(column, ()) if m} if column else set()
 
     def remedy(self, column: Column, field: str) -> str:
         """It spells out no setting, since only the user knows the factor."""
@@ -77,8 +88,9 @@ class Fields:
                 read.append(f"{source.text!r} as {field}")
                 continue
             scaled = {m.dimension for m in self._measures.get(source, ()) if m and _is_scaled(m)}
+            targets = (_target(each, self._terms[field]) for each in scaled)
             text = field if source.label == field else f"{table.title_of(source)} as {field}"
-            read.append(text + "".join(f" (converted to {_target(each)})" for each in scaled))
+            read.append(text + "".join(f" (converted to {each})" for each in targets if each))
         table.notes.append(f"read {', '.join(read)}")
         table.note_ignored(columns_of(self.sources) | {*also_read})
 
@@ -86,6 +98,10 @@ class Fields:
         unit, dimensions = column.heading.unit, self._terms[field].dimensions
         measure = measure_of(unit)
         is_accepted = not unit or field in self._table.settings.columns
+        if self._terms[field].takes_any_unit:
+            return None
+        if measure and measure.is_of_a_grid and measure.dimension not in dimensions:
+            measure = None  # as for any unknown unit, to name the column is to accept it
         if measure.dimension not in dimensions if measure else not is_accepted:
             self._misfits[field] = column
             return None
@@ -95,7 +111,7 @@ class Fields:
         if not (quantity := self._values.number(record, column)):
             return None
         stated, dimensions = self._units[field], self._terms[field].dimensions
-        measure = _combined(quantity.measure, stated)
+        measure = None if self._terms[field].takes_any_unit else _combined(quantity.measure, stated)
         self._measures.setdefault(column, set()).update({measure, stated or measure})
         if measure and measure.dimension not in dimensions:
             cell = text_of(record.cells[column.place])
@@ -104,7 +120,8 @@ class Fields:
             return None
         if not measure or not _is_scaled(measure):
             return float(quantity.value)
-        whole = self.read(record, "capacity") if measure.dimension.startswith("share") else 1
+        is_of_capacity = measure.dimension.startswith("share") and "MW" in dimensions
+        whole = self.read(record, "capacity") if is_of_capacity else 1
         return None if whole is None else rounded(quantity.value * measure.factor * Decimal(whole))
 
     def _computed(self, record: Line, formula: Formula) -> float | None:
@@ -185,5 +202,7 @@ def _is_scaled(measure: Measure) -> bool:
     return measure.factor != 1 or measure.dimension.startswith("share")
 
 
-def _target(dimension: str) -> str:
+def _target(dimension: str, term: Term) -> str:
+    if dimension == "share" and "MW" not in term.dimensions:
+        return ""  # per unit, and of nothing in the table
     return dimension.replace("share", "MW")

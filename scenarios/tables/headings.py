@@ -24,7 +24,8 @@ def parse_heading(label: str) -> Heading:
     bracketed = " ".join(part.removeprefix("in ") for part in _BRACKETS.findall(text))
     text = _BRACKETS.sub(" ", text).strip(" *:")
     for gap in _BEFORE_A_UNIT.finditer(text):
-        if measure_of(unit := text[gap.end() :]):
+        # A unit's `Max MVA` is not its maximum in another unit, so the key keeps such a word.
+        if (measure := measure_of(unit := text[gap.end() :])) and not measure.is_of_a_grid:
             return Heading(key_of(text[: gap.start()]), _joined(unit, bracketed))
     return Heading(key_of(text), bracketed.strip(" -"))
 

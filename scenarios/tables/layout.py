@@ -45,13 +45,18 @@ def open_table(
     recognise: Recognise,
     wanted: str,
     is_time: Callable[[Cell], bool] | None = None,
+    usual_sheet: str = "",
+    may_be_one_row: bool = True,
 ) -> Table:
     """`wanted` describes the headings, for the error where none are found.
 
     With `is_time`, a table whose headings are unknown or absent is found by its column of times.
+    `usual_sheet` is a pattern for the name of the sheet to prefer.
     """
     grids = read_grids(path, settings)
-    headers = [header for grid in grids for header in _headers(grid, recognise)]
+    if usual_sheet:
+        grids = [grid for grid in grids if re.fullmatch(usual_sheet, key_of(grid.sheet))] or grids
+    headers = [header for grid in grids for header in _headers(grid, recognise, may_be_one_row)]
     if not headers:
         fault = next((grid.fault for grid in grids if grid.fault), "holds no table")
         raise InputError(f"{path}: {fault}")
@@ -72,7 +77,7 @@ def open_table(
     return _table(path, settings, best, recognise)
 
 
-def _headers(grid: Grid, recognise: Recognise) -> Iterator[_Header]:
+def _headers(grid: Grid, recognise: Recognise, may_be_one_row: bool) -> Iterator[_Header]:
     """The likeliest row of headings, and the likeliest column."""
     if not grid.lines:
         return
@@ -81,7 +86,8 @@ def _headers(grid: Grid, recognise: Recognise) -> Iterator[_Header]:
     yield _Header(max(scores), grid, grid.lines, False, scores.index(max(scores)))
     turned_scores = [_score(line.cells, recognise) for line in first_columns]
     last = grid.lines[-1].cells
-    is_one_row = len(grid.lines) <= 3 and len(last) > 3 and not text_of(last[0])[:1].isdigit()
+    is_wide = len(grid.lines) <= 3 and len(last) > 3
+    is_one_row = may_be_one_row and is_wide and not text_of(last[0])[:1].isdigit()
     if (score := max(turned_scores, default=0)) > max(scores) or (score == 1 and is_one_row):
         yield _Header(
             score + is_one_row, grid, _turned(grid.lines), True, turned_scores.index(score)

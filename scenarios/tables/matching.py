@@ -18,12 +18,14 @@ from scenarios.tables.table import Column, Table, text_of
 
 Source = Column | Formula
 
+_SIZES = ("capacity", "min_output", "limit", "reactance")
+
 
 class Term(NamedTuple):
     """How a field may appear in a table."""
 
     kind: str
-    """`text`, `label` (text that changes no result), `flag`, `list` or `number`."""
+    """`text`, `label` (text that changes no result), `bus`, `flag`, `list` or `number`."""
     names: str = ""
     """A pattern for the keys of its usual headings."""
     dimensions: tuple[str, ...] = ()
@@ -31,6 +33,7 @@ class Term(NamedTuple):
     """A pattern for keys that might mean it, and so are not ignored unasked if it is absent."""
     keyword: str | None = None
     """A word under `columns` that names no column, and that the reader itself acts on."""
+    takes_any_unit: bool = False
 
 
 class Doubt(NamedTuple):
@@ -96,8 +99,8 @@ def find_columns(
     sources, doubts = _from_settings(table, vocabulary), []
     taken = {s for s in sources.values() if isinstance(s, Column)} | table.ignored() | {*reserved}
     named = {each: vocabulary.field_of(each.label) for each in table.columns}
-    # A factor of a product is spoken for, unless it is a size, which scales many a cost.
-    taken |= {each for each in columns_of(sources) if named[each] not in ("capacity", "min_output")}
+    # A factor of a product is spoken for, unless it is a size, which scales many another field.
+    taken |= {each for each in columns_of(sources) if named[each] not in _SIZES}
     free = {each: field for each, field in named.items() if each not in taken}
     for field, term in vocabulary.terms.items():
         found = [column for column, meant in free.items() if meant == field]

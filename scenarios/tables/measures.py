@@ -17,6 +17,11 @@ _HOURS = ("h", "hr", "hrs", "hour", "hours")
 _MINUTES = re.compile(r"([1-9][0-9]?)?-?min(?:ute)?s?")
 _PERCENT = ("%", "pct", "percent", "percentage")
 _SHARE = ("pu", "share", "fraction", "frac")
+_APPARENT_POWER = re.compile(r"([kmg])va(r?)")
+_OF_A_GRID = {"kv": "kV", "km": "km", "miles": "miles"} | (
+    dict.fromkeys(("ohm", "ohms", "ω"), "ohm")
+    | dict.fromkeys(("deg", "degree", "degrees", "°"), "degrees")
+)
 
 
 class Measure(NamedTuple):
@@ -26,6 +31,10 @@ class Measure(NamedTuple):
     power: str = ""
     """The prefix of the watt in it, if any: k, m or g."""
     currency: str = ""
+
+    @property
+    def is_of_a_grid(self) -> bool:
+        return self.dimension.partition("/")[0] in ("MVA", "MVAr", *_OF_A_GRID.values())
 
 
 @functools.lru_cache(maxsize=1024)
@@ -55,6 +64,10 @@ def measure_of(text: str) -> Measure | None:
 def _simple(text: str) -> Measure | None:
     if power := _POWER.fullmatch(text):
         return Measure(f"MW{power[2]}", _IN_MW[power[1]], power[1])
+    if power := _APPARENT_POWER.fullmatch(text):
+        return Measure(f"MVA{power[2]}", _IN_MW[power[1]], power[1])
+    if text in _OF_A_GRID:
+        return Measure(_OF_A_GRID[text])
     if money := _MONEY.fullmatch(text):
         currency = _SAME_CURRENCY.get(money[2].removesuffix("s"), money[2].upper())
         return Measure("$", Decimal(_MULTIPLES.get(money[1] + money[3], 1000)), "", currency)

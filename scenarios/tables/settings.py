@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from market import InputError
-from scenarios.schema import Number, Section
+from scenarios.schema import MOST_PERIODS, Number, Section
 
 
 class TableSettings(Section):
@@ -44,6 +44,32 @@ class TableSettings(Section):
         if isinstance(value, dict) and isinstance(value.get("file"), PathLike):
             return value | {"file": fspath(value["file"])}
         return {"file": fspath(value)} if isinstance(value, str | PathLike) else value
+
+
+class BusSettings(TableSettings):
+    """What only a table of buses can leave open."""
+
+    periods: list[str] = Field(
+        [], max_length=MOST_PERIODS, description="Headings of the demands of a day, in order"
+    )
+
+
+class LineSettings(TableSettings):
+    """What only a table of lines can leave open."""
+
+    links: bool = Field(False, description="A line with no reactance is a link")
+    unlimited: bool = Field(False, description="A line with no limit given has none")
+    zero_limit: Literal["unlimited", "out"] | None = Field(
+        None, description='Whether a limit of 0 means `"unlimited"`, or `"out"` of service'
+    )
+    one_base: bool | None = Field(
+        None,
+        description="Whether reactances compare as they stand: per unit, or ohms at one voltage. "
+        "If not, they are ohms, and are divided by the voltage squared",
+    )
+    base_mva: Number | None = Field(
+        None, gt=0, description="Of per-unit reactances; only a phase shift needs it"
+    )
 
 
 class DemandSettings(TableSettings):

@@ -1,5 +1,6 @@
 """A table with headings, and what there is to say about it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from market.support.names import unknown_name
 from scenarios.faults import refusal
 from scenarios.tables.advice import setting
 from scenarios.tables.grids import Cell, Line
-from scenarios.tables.headings import Heading, parse_heading
+from scenarios.tables.headings import Heading, key_of, parse_heading
 from scenarios.tables.settings import TableSettings
 
 _WHERE_SETTINGS_GO = "Settings go in a scenario, beside the file's name; `init` writes one."
@@ -25,6 +26,11 @@ class Column(NamedTuple):
     def heading(self) -> Heading:
         return parse_heading(self.label)
 
+    @property
+    def word(self) -> str:
+        """Its heading's key, though that be a unit, as `hour` is."""
+        return self.heading.key or key_of(self.label)
+
 
 @dataclass
 class Table:
@@ -36,7 +42,10 @@ class Table:
     """Whether records run down the file's columns."""
     delimiter: str = ""
     names: Column | None = None
-    """Of suppliers, for messages."""
+    """Of its entries, for messages."""
+    noun: str = "supplier"
+    read_apart: set[Column] = field(default_factory=set)
+    """Columns that no reader of the other columns should take, or call ignored."""
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     _needs_setting: bool = False
@@ -73,7 +82,7 @@ class Table:
             place = f"row {row}, column {_letters(across)}"
             place += f" ({column.label!r})" if column.label else ""
         name = self.name_of(record) if self.names else ""
-        return place + (f", supplier {name[:60]!r}" if name else "")
+        return place + (f", {self.noun} {name[:60]!r}" if name else "")
 
     def title_of(self, column: Column) -> str:
         place = f"row {column.number}" if self.transposed else f"column {_letters(column.number)}"
@@ -103,6 +112,14 @@ class Table:
         rows = {*self.settings.skip_rows, *(record.number for record in records)}
         return f"set {setting('skip_rows', sorted(rows))}"
 
+    def refuse_commented_entries(self) -> None:
+        marked = [each for each in self.records if re.match(r"#(?!\d)|//", self.name_of(each))]
+        if 0 < len(marked) < len(self.records):
+            self.ambiguous(
+                f"{listed([self.where(each) for each in marked], 5)} may be commented out",
+                f"remove the mark, or {self.leave_out(marked)}",
+            )
+
     def raise_faults(self) -> None:
         if self.faults:
             advice = self._how_to_answer(self._asked_about) if self._needs_setting else ""
@@ -118,6 +135,7 @@ class Table:
         return offer + _WHERE_SETTINGS_GO
 
     def note_ignored(self, used: set[Column]) -> None:
+        used = used | self.read_apart
         if ignored := [self.title_of(each) for each in self.columns if each not in used]:
             self.notes.append(f"ignored {listed(ignored)}")
 

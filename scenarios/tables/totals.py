@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from scenarios.tables.grids import Line
 from scenarios.tables.table import Column, Table, listed
@@ -21,11 +21,13 @@ def drop_totals(
     numeric: Sequence[Column],
     name: Column | None,
     count: Column | None,
+    is_no_total: Callable[[Line], bool],
 ) -> None:
     """The first of the `numeric` columns is the one that any total would add up."""
     last = [table.records.pop()] if table.settings.totals else []
     is_sought = numeric and table.settings.totals is not False
-    dropped = (_Totals(table, values, numeric, count).separate(name) if is_sought else []) + last
+    totals = _Totals(table, values, numeric, count)
+    dropped = (totals.separate(name, is_no_total) if is_sought else []) + last
     if dropped:
         table.notes.append(f"left out the totals in {', '.join(map(table.where, dropped))}")
 
@@ -37,12 +39,12 @@ class _Totals:
         self._table, self._values, self._numeric, self._count = table, values, numeric, count
         self._doubtful: list[Line] = []
 
-    def separate(self, name: Column | None) -> list[Line]:
+    def separate(self, name: Column | None, is_no_total: Callable[[Line], bool]) -> list[Line]:
         table, section = self._table, 0
         entries: list[Line] = []
         dropped = []
         for record in table.records:
-            if self._is_total(record, name, entries, section):
+            if not is_no_total(record) and self._is_total(record, name, entries, section):
                 dropped.append(record)
                 section = len(entries)
             else:
