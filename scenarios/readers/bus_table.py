@@ -77,6 +77,7 @@ class BusTable(EntryTable):
         self._settle_names(entries)
         if blank := [e for e in entries if not {"demand", *self._periods} <= e[1].keys()]:
             self.table.notes.append(f"took a blank for no demand in {self.rows(blank)}")
+            self._refuse_blanks_beside_zeros(entries)
         for _, entry in entries:
             if voltage := entry.pop("voltage", None):
                 self._voltages[entry["name"]] = voltage
@@ -164,6 +165,16 @@ class BusTable(EntryTable):
                 "if not, set columns.demand to the heading of the demand",
             )
         return len(labels) > 1
+
+    def _refuse_blanks_beside_zeros(self, entries: list[Entry]) -> None:
+        """Where no demand is written as 0, a blank is more likely a number that is missing."""
+        for field in self._periods or ["demand"]:
+            if (column := self.column(field)) and any(e.get(field) == 0 for _, e in entries):
+                self.table.faults += [
+                    f"{self.table.where(record, column)}: the cell is blank, where others say 0"
+                    for record, _ in entries
+                    if not self.text(record, column)
+                ]
 
     def _ask_about_other_demands(self) -> None:
         demand = self.column("demand")

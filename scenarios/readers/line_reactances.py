@@ -101,7 +101,7 @@ class Reactances:
         for _, entry in tapped:
             entry["reactance"] = rounded(Decimal(entry["reactance"] * entry["tap_ratio"]))
         if tapped:
-            self._table.notes.append(f"multiplied {len(tapped):,} reactances by their tap ratios")
+            self._table.notes.append(f"applied the tap ratios of {self._lines.rows(tapped)}")
 
     def _apply_shifts(self, base: float | None) -> None:
         shifted = [each for each in self._entries if each[1].get("shift_angle")]

@@ -194,6 +194,7 @@ def test_two_numberings_of_the_buses_are_asked_about(tmp_path):
         ({"lines": "from,to,x_ohm,limit\n2,3,1,1\n", "buses": TWO_LEVELS}, "not the same at both"),
         ({"buses": BUSES + "2,5\n"}, "row 5, column A.*bus '2': duplicate name, first in row 3"),
         ({"buses": "bus,hour,load\n1,1,5\n1,2,6\n"}, "give each period a column"),
+        ({"buses": BUSES + "4,0\n5,\n"}, "row 6, column B.*blank, where others say 0"),
         ({"buses": "bus,Last\n1,5\n"}, "buses.csv: no column gives the demand"),
         ({"buses": "bus,load\n01,5\n001,6\n3,1\n"}, "'1' could be the bus '001' or '01'"),
         ({"buses": ",name,load\n0,1,5\n1,2,6\n2,3,1\n"}, "number the buses differently"),
