@@ -163,7 +163,7 @@ class LineTable(EntryTable):
 
     def _ask_about_factors(self) -> None:
         """Columns that scale a limit or a reactance in some tools, and are part of it in others."""
-        given = [field for field in ("limit", "reactance") if field in self.sources]
+        given: list[str] = [field for field in ("limit", "reactance") if field in self.sources]
         for column in self.unread(_CIRCUITS) if given else ():
             if self.holds_other_than(column, 1):
                 factors = {"limit": column.label, "reactance": f"1 / {column.label}"}

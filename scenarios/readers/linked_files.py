@@ -58,7 +58,7 @@ def with_files_read(
     `day` is the date to pick from a demand table, whatever its settings say.
     """
     files = validated(_Files, named_files(data), source, strict=True, locate=locate)
-    data, notes = dict(data), []
+    data, notes = dict(data), list[str]()
     has_table = bool(files.demand.profile or files.demand.day)
     if day and not (has_table or (files.fleet and has_dates(folder / files.fleet.file))):
         raise no_dates(source)
