@@ -1,7 +1,6 @@
 """One auction: bids and demand in, a least-cost schedule out, for any scheme to price."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -49,14 +48,7 @@ class Auction:
 
     @cached_property
     def tie_order(self) -> tuple[int, ...]:
-        """The fleet's order, with the listing applied only among units that might tie."""
-        marginal, capacity = self.marginal_bids, self.fleet.capacity
-        averages = marginal + self.startup_bids / np.where(capacity > 0, capacity, 1)
-        columns = marginal.tolist(), averages.tolist()
-        counts = [Counter(column) for column in columns]
-        ties = [counts[0][b] > 1 or counts[1][a] > 1 for b, a in zip(*columns, strict=True)]
-        listed = (unit for unit in self.listing if ties[unit])
-        return tuple(next(listed) if ties[unit] else unit for unit in self.fleet.positions)
+        return tie_order(self.fleet, self.bids, self.listing)
 
     def start_budget(self) -> Budget:
         """The gap and time for one piece of work on this auction."""
@@ -150,6 +142,18 @@ class Auction:
     def can_do_without(self, units: Sequence[int]) -> bool:
         """False if the demand provably cannot be met without the units at these positions."""
         return self.backend.can_do_without(self, units)
+
+
+def tie_order(fleet: Fleet, bids: Sequence[Bid], listing: Sequence[int]) -> tuple[int, ...]:
+    """The fleet's order, with the listing applied only among units that might tie."""
+    first_with: dict[tuple[int, float], int] = {}
+    tied = set[int]()
+    for place, (unit, (marginal, startup)) in enumerate(zip(fleet.units, bids, strict=True)):
+        for amount in enumerate([marginal, marginal + startup / (unit.capacity or 1)]):
+            if (other := first_with.setdefault(amount, place)) != place:
+                tied |= {other, place}
+    listed = (place for place in listing if place in tied)
+    return tuple(next(listed) if place in tied else place for place in fleet.positions)
 
 
 def _backend_for(fleet: Fleet, demand: Demand) -> Backend:

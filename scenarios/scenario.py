@@ -47,9 +47,9 @@ class Scenario(Section):
         None, description="The total. May be left to `--demand`, or to the buses"
     )
     buses: tuple[Bus, ...] = Field(
-        (), description="Of a network. Without any, the market is one bus"
+        (), description="Of a network. Without any, the market is one bus. Or a table's file"
     )
-    lines: tuple[Line, ...] = Field((), description="Between those buses")
+    lines: tuple[Line, ...] = Field((), description="Between those buses. Or a table's file")
     all_on: bool = Field(False, description="Holds every unit on, with no start to pay")
     strategy: StrategyChoice = Field(
         StrategyChoice(name="truthful"), description="How suppliers bid, unless listed below"

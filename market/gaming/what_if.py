@@ -1,12 +1,14 @@
 """An owner's profit from bids that it did not submit, with all other bids held."""
 
-from collections.abc import Sequence
+from array import array
+from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from market.auction import Auction
+from market.auction import Auction, tie_order
 from market.bids import Bid, BidCaps, Cost
 from market.clearing.compiled.backend import problem_of
 from market.clearing.compiled.variants import Rows, dispatch_variants, fill_in_bids, owned_costs
@@ -18,6 +20,7 @@ from market.support.arrays import Floats
 from market.variants import Variants
 
 _MOST_CELLS = 50_000  # of one array by bid and unit, which then stays in the processor's cache
+_MOST_KNOWN = 100_000
 _SAME_PROFIT = 1e-10  # relative to the money at stake
 
 
@@ -34,13 +37,15 @@ class Rules(NamedTuple):
     marginal_costs: Floats
     startup_costs: Floats
     monitor: Monitor | None
+    known_profits: dict[Hashable, Floats]
+    """Of small auctions that are cleared one by one, where play comes back to the same bids."""
 
     @classmethod
     def of(
         cls, scheme: Scheme, caps: BidCaps, costs: Sequence[Cost], monitor: Monitor | None = None
     ) -> "Rules":
         marginal, startup = np.array(costs, dtype=np.float64).T.copy()
-        return cls(scheme, caps, marginal, startup, monitor)
+        return cls(scheme, caps, marginal, startup, monitor, {})
 
     def caps_of(self, auction: Auction, units: Sequence[int]) -> BidCaps:
         """The narrowest caps that hold all that these units may bid in this auction."""
@@ -106,6 +111,10 @@ class WhatIf:
     def profits(self, bids: Floats) -> Floats:
         """The profit for each of these, which are within the caps and as `submit` takes them."""
         bids, size = self._mitigated(bids), max(1, _MOST_CELLS // len(self.auction.fleet))
+        backend = self.auction.backend
+        if backend.clears_quickly and not backend.clears_in_bulk:
+            self.bids_tried += len(bids)
+            return np.array([self._recalled(each) for each in bids.tolist()], np.float64)
         if not (self._has_variants and len(bids)):
             profits = np.full(len(bids), np.nan)
         elif len(bids) <= size:
@@ -118,6 +127,19 @@ class WhatIf:
         for row in left:
             profits[row] = self.profit(bids[row])
         return profits
+
+    def _recalled(self, own_bids: list[list[float]]) -> float:
+        auction, known, bids = self.auction, self.rules.known_profits, list(self.auction.bids)
+        for unit, bid in zip(self.movers.tolist(), own_bids, strict=True):
+            bids[unit] = Bid(*bid)
+        order = tie_order(auction.fleet, bids, auction.listing)
+        key = array("d", chain(order, *bids)).tobytes(), auction.demand
+        if (profits := known.get(key)) is None:
+            report_activity("trying bids")
+            if len(known) >= _MOST_KNOWN:
+                known.clear()
+            profits = known[key] = self.rules.profits(auction.with_bids(dict(enumerate(bids))))
+        return float(profits[self.owned].sum())
 
     def _mitigated(self, bids: Floats) -> Floats:
         """By variant, mover and part of the bid."""

@@ -8,7 +8,7 @@ from market.solvers.highs import Solved, Solver
 from market.solvers.program import Program
 from market.support.arrays import Indices
 
-_INTEGRAL, _SAME_VALUE = 1e-9, 1e-12
+_SAME_VALUE = 1e-12  # relative
 
 
 def branch_and_bound(program: Program, switches: Indices, cutoff: float) -> Solved:
@@ -23,8 +23,9 @@ def branch_and_bound(program: Program, switches: Indices, cutoff: float) -> Solv
             continue
         shares = node.x[switches].clip(bounds[0], bounds[1])
         doubts = np.minimum(shares, 1 - shares)
-        if doubts[chosen := doubts.argmax()] <= _INTEGRAL:
-            best, cutoff = node, node.value - _SAME_VALUE * abs(node.value)
+        if doubts[chosen := doubts.argmax()] == 0:
+            best = node._replace(basis=solver.highs.getBasis())
+            cutoff = node.value - _SAME_VALUE * abs(node.value)
             continue
         for side in (0, 1):
             nodes.append(bounds.copy())

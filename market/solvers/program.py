@@ -69,11 +69,12 @@ class Program:
         self, rows: Floats | Matrix, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> "Program":
         """With more rows, whose entries in the first columns are `rows`."""
-        block = Matrix(rows, copy=True)
-        block.resize((rows.shape[0], len(self.cost)))
+        own, more = self.matrix, rows if isinstance(rows, Matrix) else Matrix(rows)
+        starts = np.append(own.indptr, own.indptr[-1] + more.indptr[1:])
+        arrays = np.append(own.data, more.data), np.append(own.indices, more.indices), starts
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, block], format="csr"),
+            matrix=Matrix(arrays, (len(starts) - 1, len(self.cost))),  # far quicker than vstack
             row_lower=_extended(self.row_lower, lower, rows.shape[0]),
             row_upper=_extended(self.row_upper, upper, rows.shape[0]),
         )

@@ -84,8 +84,7 @@ class CostShape:
             return 0.0, 0.0
         starts = [self.start_after(hours) for hours in _hours_off_at_starts(dynamics, committed)]
         outputs = [output for output, is_on in zip(quantity, committed, strict=True) if is_on]
-        points, costs = np.array(self.bend or [(0.0, 0.0)]).T
-        bends = np.interp(outputs, points, costs).sum()
+        bends = np.interp(outputs, *np.array(self.bend).T).sum() if self.bend and outputs else 0.0
         return (
             self.hourly_share * len(outputs) + sum(start.share for start in starts),
             float(bends) + sum(start.extra for start in starts),

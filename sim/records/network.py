@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,13 +66,13 @@ class NetworkColumns:
         for row, (_, by_line) in self._cleared.items():
             flows[row] = by_line
         room = np.minimum(network.limits[:, None] - flows, flows - network.min_flows[:, None])
-        by_line = {
+        of_line: dict[str, Any] = {
             "limit": np.where(network.limits < np.inf, network.limits, np.nan),
             "from_bus": buses[network.starts],
             "to_bus": buses[network.ends],
         }
         spread = {
-            name: np.broadcast_to(each[:, None], flows.shape) for name, each in by_line.items()
+            name: np.broadcast_to(each[:, None], flows.shape) for name, each in of_line.items()
         }
         return {
             "flow": flows,

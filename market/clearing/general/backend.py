@@ -74,6 +74,7 @@ class General(Backend):
         return infeasibility.can_do_without(model_of(book), units, self.start_budget(book))
 
 
+@lru_cache(maxsize=2)
 def model_of(book: Book) -> Model:
     fleet, demand = book.fleet, book.demand
     layout = _layout(fleet, demand.periods, any(demand.reserves), book.tie_order)

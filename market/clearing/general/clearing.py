@@ -26,8 +26,10 @@ def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
         if solved.finished:
             raise InfeasibleDemandError(why_infeasible(model, budget))
         raise UnsolvedError("no schedule was found within the time limit, and none was ruled out")
-    held = model.dispatch_program(model.available(model.schedule(solved.x)))
-    dispatched = Solver(held).solve("dispatching", start=solved.basis)
+    dispatched = solved
+    if solved.basis is None or model.reserves.any():  # then it is not yet an exact dispatch
+        held = model.dispatch_program(model.available(model.schedule(solved.x)))
+        dispatched = Solver(held).solve("dispatching", start=solved.basis)
     if (schedule := _checked(model, dispatched)) is None:
         raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
     cost = float(model.bid_costs(schedule).sum())
@@ -63,11 +65,14 @@ def _without_idling(model: Model, schedule: Schedule) -> Schedule:
     """Switch off a block that supplies nothing, wherever that is allowed and costs no more."""
     committed, quantity, reserve = schedule.committed.copy(), schedule.quantity, schedule.reserve
     idle = committed & (quantity == 0) & (reserve == 0)
+    if not idle.any():
+        return schedule
     for place in np.flatnonzero(idle.any(axis=1)).tolist():
         for is_idle, stretch in itertools.groupby(range(model.periods), idle[place].__getitem__):
             if is_idle:
-                off = committed[place] & ~np.isin(range(model.periods), list(stretch))
+                off = committed[place].copy()
+                off[list(stretch)] = False
                 committed[place] = model.no_dearer(schedule, place, committed[place], off)
     return (
-        model.schedule_of(committed, quantity, reserve, schedule.nodal) if idle.any() else schedule
+        model.schedule_of(committed, quantity, reserve, schedule.nodal)
     )

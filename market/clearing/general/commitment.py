@@ -22,7 +22,10 @@ def commit(
     cutoff: float = math.inf,
     absent: Sequence[int] = (),
 ) -> Solved:
-    """Solves the model's programme, or a variant of it. The flows in the answer may be unset."""
+    """Solves the model's programme, or a variant of it.
+
+    An answer with a basis is exact. In any other, integers have some slack and flows may be unset.
+    """
     layout = model.layout
     if len(layout.switches) == 0:
         return Solver(program.relaxed()).solve(activity, budget, cutoff)

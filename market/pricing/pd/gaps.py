@@ -1,6 +1,7 @@
 """The duality gap of a schedule and prices: its cost, less the dual value of the LP relaxation."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -68,15 +69,22 @@ class Gaps:
 
         On a network a last row is all that the blocks receive, which consumers must cover.
         """
-        model, layout = self.model, self.model.layout
-        net_costs = self._net_costs(prices)
-        rows = layout.by_block(net_costs)[self.must_break_even]
-        most = np.zeros(rows.shape[0])
+        model, rows = self.model, self._loss_rows
+        net_costs, most = self._net_costs(prices), np.zeros(rows.shape[0])
+        entries = net_costs[rows.indices]
         if model.is_nodal:
-            receipts = self.relaxed.cost - net_costs
-            receipts[layout.first_flow :] = 0
-            rows, most = sparse.vstack([rows, receipts[None]]), np.append(most, prices @ model.load)
-        return Matrix(rows / self.money_unit), most / self.money_unit
+            entries[rows.indptr[-2] :] = (self.relaxed.cost - net_costs)[: model.layout.first_flow]
+            most[-1] = prices @ model.load
+        arrays = entries / self.money_unit, rows.indices, rows.indptr
+        return Matrix(arrays, rows.shape), most / self.money_unit
+
+    @cached_property
+    def _loss_rows(self) -> Matrix:
+        """Where they have entries."""
+        layout = self.model.layout
+        of_blocks = 1.0 * (layout.block_of_column < len(layout.blocks))
+        rows = [layout.by_block(of_blocks)[self.must_break_even]]
+        return Matrix(sparse.vstack(rows + [Matrix(of_blocks[None])] * self.model.is_nodal))
 
     def without_losses(self, prices: Floats) -> Program:
         rows, most = self.losses(prices)
