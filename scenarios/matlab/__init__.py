@@ -1,0 +1,1 @@
+"""The little of MATLAB that files of data use, worked out here and never run."""
