@@ -34,21 +34,31 @@ def recognises(table: Table) -> bool:
     return {"gen uid", "hr_avg_0"} <= {column.label.casefold() for column in table.columns}
 
 
-def entries(table: Table) -> Iterator[tuple[Line, dict[str, Any]]]:
-    texts = ("GEN UID", "Unit Type")
+def generator_columns(table: Table, *other_texts: str) -> NamedColumns:
+    texts = ("GEN UID", "Unit Type", *other_texts)
     optional = [label for segment in _SEGMENTS for label in segment]
     columns = NamedColumns(table, [*_REQUIRED, *optional], texts)
     table.faults += [f"{key!r} is missing" for key in (*texts, *_REQUIRED) if key not in columns]
     table.raise_faults()
     table.names = table.find("GEN UID")
+    return columns
+
+
+def is_thermal(columns: NamedColumns, record: Line) -> bool:
+    return columns.text(record, "Unit Type").upper() in _THERMAL or bool(
+        columns.is_given(record, _FUEL) and columns.number(record, _FUEL)
+    )
+
+
+def entries(table: Table) -> Iterator[tuple[Line, dict[str, Any]]]:
+    columns = generator_columns(table)
     table.notes.append(_READING)
     left_out: Counter[str] = Counter()
     for record in table.records:
-        kind = columns.text(record, "Unit Type").upper()
-        if kind in _THERMAL or (columns.is_given(record, _FUEL) and columns.number(record, _FUEL)):
-            yield record, _entry(table, columns, record)
+        if is_thermal(columns, record):
+            yield record, thermal_entry(table, columns, record)
         else:
-            left_out[kind] += 1
+            left_out[columns.text(record, "Unit Type").upper()] += 1
     reasons: dict[str, list[str]] = {}
     for kind, rows in left_out.items():
         reason = _WHY_LEFT_OUT.get(kind, "their output follows time series in other files")
@@ -57,7 +67,7 @@ def entries(table: Table) -> Iterator[tuple[Line, dict[str, Any]]]:
     columns.note_ignored()
 
 
-def _entry(table: Table, columns: NamedColumns, record: Line) -> dict[str, Any]:
+def thermal_entry(table: Table, columns: NamedColumns, record: Line) -> dict[str, Any]:
     ramp = rounded(60 * columns.number(record, "Ramp Rate MW/Min"))
     hours_down = max(1, math.ceil(columns.number(record, "Min Down Time Hr")))
     return {
