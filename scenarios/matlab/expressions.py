@@ -48,10 +48,7 @@ class Expressions:
 
     def cells_of(self, matrix: Numbers) -> tuple[Positions, Positions]:
         """Reads `rows, columns)`."""
-        rows = self._index(matrix.shape[0])
-        self._source.expect(",", "both a row and a column")
-        columns = self._index(matrix.shape[1])
-        self._source.expect(r"\)", "a closing bracket")
+        rows, columns = self._index(matrix.shape[0], ","), self._index(matrix.shape[1], r"\)")
         self.count(len(rows) * len(columns))
         return rows, columns
 
@@ -60,13 +57,12 @@ class Expressions:
         if self._numbers_made > _MOST_NUMBERS:
             raise UnworkableError(f"the file makes more numbers than {_MOST_NUMBERS:,}, the limit")
 
-    def _index(self, size: int) -> Positions:
-        if self._source.take(":"):
-            return np.arange(size)
+    def _index(self, size: int, closing: str) -> Positions:
         self._ends.append(size)
-        indices = numbers_of(self.value())
+        indices = None if self._source.take(":") else numbers_of(self.value())
         self._ends.pop()
-        return positions(indices, size)
+        self._source.expect(closing, "both a row and a column, by number")
+        return np.arange(size) if indices is None else positions(indices, size)
 
     def _range(self, parts: list[Value]) -> Matrix:
         bounds = [numbers_of(part) for part in parts]
