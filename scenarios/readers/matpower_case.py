@@ -71,7 +71,7 @@ class Case:
     def __init__(self, path: Path) -> None:
         self.path, self._fields = path, _fields(path)
         if missing := [key for key in ("baseMVA", "bus", "gen") if key not in self._fields]:
-            raise InputError(f"{path} is no MATPOWER case: it sets no {' or '.join(missing)}")
+            raise InputError(f"{path} is no MATPOWER case: it sets no {', '.join(missing)}")
         if "branch" not in self._fields:
             raise InputError(f"{path} sets no branch. For a case without lines, set it to [].")
         if isinstance(version := self._fields.get("version"), str) and version not in ("1", "2"):

@@ -1,5 +1,6 @@
 """The tables of an RTS-GMLC folder, and one day of the series that they point to."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path, PureWindowsPath
@@ -11,6 +12,7 @@ from scenarios.tables.grids import Cell, Line
 from scenarios.tables.layout import open_table
 from scenarios.tables.settings import TableSettings
 from scenarios.tables.table import Table
+from scenarios.text import decode, detect_encoding, read_bytes
 
 POINTERS = "timeseries_pointers.csv"
 HOURS = 24
@@ -28,6 +30,10 @@ class Pointer(NamedTuple):
 
 def table_with(path: Path, labels: Sequence[str]) -> Table:
     known = {spelling(label): label for label in labels}
+    # A folder takes no settings, so a code page that was guessed wrongly could not be put right.
+    encoding = detect_encoding(raw := read_bytes(path))
+    if not encoding.startswith("utf"):
+        decode(path, raw, "utf-8", "Save the file as UTF-8.")
     settings = TableSettings(file=path.name)
     return open_table(path, settings, lambda text: known.get(spelling(text)), ", ".join(labels))
 
@@ -41,12 +47,19 @@ def columns_in(
     return columns
 
 
+def identifier(columns: NamedColumns, record: Line, label: str) -> str:
+    """pandas may have saved bus 101 as 101.0."""
+    return re.sub(r"^(\d+)\.0+$", r"\1", columns.text(record, label))
+
+
 def day_ahead_pointers(folder: Path) -> list[Pointer]:
     labels = ("Simulation", "Category", "Object", "Parameter", "Data File")
     table, pointers, seen = table_with(folder / POINTERS, labels), [], set()
     columns = columns_in(table, (), labels)
     for record in table.records:
-        simulation, category, name, parameter, file = (columns.text(record, k) for k in labels)
+        simulation, category, name, parameter, file = (
+            identifier(columns, record, k) for k in labels
+        )
         where = f"{table.path}: {table.place(record)}"
         if spelling(simulation) not in ("dayahead", "realtime"):
             raise InputError(f"{where}: {simulation!r} is neither DAY_AHEAD nor REAL_TIME")

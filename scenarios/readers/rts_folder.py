@@ -19,6 +19,7 @@ from scenarios.readers.rts_files import (
     Pointer,
     columns_in,
     day_ahead_pointers,
+    identifier,
     series_on,
     table_with,
 )
@@ -34,6 +35,7 @@ _LOAD, _RESERVE = ("area", "mwload"), ("reserve", "requirement")
 _MOST, _LEAST = ("generator", "pmaxmw"), ("generator", "pminmw")
 _INFLOW = ("generator", "naturalinflow")
 _LEFT_OUT = {"STORAGE": "batteries", "CSP": "CSP plants with their storage"}
+_TOTALS = ("total", "totals", "sum")
 _SLOW = 8  # hours of minimum run: coal, combined cycles and the nuclear unit
 _NOTES = (
     "Each area's load is spread by its buses' MW Load. Lines have the reactance X × Tr Ratio and "
@@ -100,6 +102,8 @@ def _checked(model: type[_Entry], table: Table, entries: list[dict[str, Any]]) -
     table.raise_faults()
     valid = []
     for record, entry in zip(table.records, entries, strict=True):
+        if entry.get("name", "").casefold() in _TOTALS:
+            table.faults.append(f"{table.place(record)} is a total: delete it")
         try:
             valid += [model.model_validate(entry)] if entry else []
         except ValidationError as error:
@@ -111,7 +115,7 @@ def _checked(model: type[_Entry], table: Table, entries: list[dict[str, Any]]) -
 def _buses(path: Path, loads: _Series) -> list[Bus]:
     table = table_with(path, ("Bus ID", "Area", "MW Load"))
     columns = columns_in(table, ["MW Load"], ("Bus ID", "Area"), ("MW Shunt G", "lat", "lng"))
-    areas = [columns.text(record, "Area") for record in table.records]
+    areas = [identifier(columns, record, "Area") for record in table.records]
     weights = [float(columns.number(record, "MW Load")) for record in table.records]
     table.raise_faults()
     totals: dict[str, float] = {}
@@ -134,7 +138,7 @@ def _buses(path: Path, loads: _Series) -> list[Bus]:
             for axis, label in (("x", "lng"), ("y", "lat"))
             if columns.is_given(record, label)
         }
-        entries.append({"name": columns.text(record, "Bus ID"), "demand": demand, **place})
+        entries.append({"name": identifier(columns, record, "Bus ID"), "demand": demand, **place})
     return _checked(Bus, table, entries)
 
 
@@ -144,7 +148,7 @@ def _lines(path: Path, *numeric: str) -> tuple[Table, Iterator[tuple[dict[str, s
     columns = columns_in(table, numeric, [*texts.values()])
     return table, (
         (
-            {field: columns.text(record, label) for field, label in texts.items()},
+            {field: identifier(columns, record, label) for field, label in texts.items()},
             [float(columns.number(record, label)) for label in numeric],
         )
         for record in table.records
@@ -182,7 +186,7 @@ def _suppliers(path: Path, outputs: _Series) -> tuple[list[Supplier], list[str],
             left_out[_LEFT_OUT.get(kind, "units that make no energy")] += 1
         else:
             table.faults.append(f"{table.where(record)}: has no fuel price, and no PMax MW series")
-        entries.append(entry and entry | {"bus": columns.text(record, "Bus ID")})
+        entries.append(entry and entry | {"bus": identifier(columns, record, "Bus ID")})
     suppliers = _checked(Supplier, table, entries)
     for pointer in unused.values():
         raise InputError(f"{pointer.where}: {pointer.name!r} is no renewable unit of {path.name}")

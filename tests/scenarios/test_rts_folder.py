@@ -26,7 +26,7 @@ def series(headings, values):
 FILES = {
     "SourceData/bus.csv": "Bus ID,MW Load,Area,lat,lng\n1,1,1,33,-113\n2,3,1,34,-114\n3,9,2,,\n",
     "SourceData/branch.csv": "UID,From Bus,To Bus,X,Cont Rating,Tr Ratio\n"
-    "A1,1,2,0.1,175,0\nA2,2,3,0.1,400,2\n",
+    "A1,1,2,0.1,175,0\nA2,2.0,3,0.1,400,2\n",
     "SourceData/dc_branch.csv": "UID,From Bus,To Bus,MW Load\nDC1,1,3,100\n",
     "SourceData/gen.csv": GEN,
     "SourceData/timeseries_pointers.csv": "Simulation,Category,Object,Parameter,Data File\n"
@@ -82,6 +82,7 @@ def test_the_date_must_be_in_the_data(folder, date):
         ("Load/load.csv", "2020,1,2,5,", "2020,1,2,6,", "each Period from 1 to 24 once"),
         ("Load/load.csv", "2020,1,2,5,80", "2020,1,2,5,x", "row 30, column E.*not a number"),
         ("Load/load.csv", "2020,1,1,5,", "2020,13,1,5,", "row 6: Year, Month and Day"),
+        ("SourceData/dc_branch.csv", "100\n", "100\nTotal,1,3,100\n", "row 3 is a total"),
         ("Hydro/output.csv", "Wind", "Gust", "'Wind' is missing"),
         ("SourceData/bus.csv", "3,9,2", "3,9,4", "area '4' has MW Load, and no series"),
         ("SourceData/branch.csv", "0.1,175", "0,175", "branch.csv: row 2: reactance is 0"),
