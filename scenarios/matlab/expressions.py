@@ -160,14 +160,13 @@ class Expressions:
         source, opening = self._source, self._source.line
         blocks: list[Numbers] = []
         lines: list[int] = []
-        while True:
-            source.take(r"[;\s]+")
-            if source.take(r"\]"):
-                break
-            if source.is_at_end or source.sees(rf"{NAME}{BLANK}*="):
-                raise source.fault("this matrix is never closed", opening)
+        while not source.take(r"[;\s]*\]?").endswith("]"):
             line = source.line
-            if (block := self._row()).size:
+            if (block := self._plain_row()) is None:
+                if source.is_at_end or source.sees(rf"{NAME}{BLANK}*="):
+                    raise source.fault("this matrix is never closed", opening)
+                block = self._row()
+            if block.size:
                 blocks.append(block)
                 lines += [line] * len(block)
         if not blocks:
@@ -179,19 +178,23 @@ class Expressions:
                 raise source.fault(f"this row has {width} numbers, and others have {usual}", line)
         return Matrix(np.concatenate(blocks), lines)
 
-    def _row(self) -> Numbers:
+    def _plain_row(self) -> Numbers | None:
+        """Nearly all rows hold only numbers, and are read at one go."""
         source = self._source
         if plain := source.sees(_PLAIN_ROW):
             text = plain[0]
             if "," in text and re.search(r"\d,\d", text) and re.search(r"\d\s+[-\d]", text):
                 raise UnworkableError("a comma between digits may be a decimal one; write a point")
-            with suppress(ValueError):  # such as 1 - 2, which is read below
+            with suppress(ValueError):  # such as 1 - 2
                 cells = text.split(",") if "," in text else text.split()
-                row = np.array([list(map(float, cells))])
+                row = np.array([cells], dtype=float)
                 self.count(row.size)
                 source.place = plain.end()
                 return row
-        parts = []
+        return None
+
+    def _row(self) -> Numbers:
+        source, parts = self._source, []
         while not (source.is_at_end or source.sees(rf"{BLANK}*[;\n\]]")):
             if (part := numbers_of(self.value(is_in_row=True))).size:
                 self.count(part.size)

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import cache
 from itertools import accumulate
 from pathlib import Path
 
@@ -13,9 +14,10 @@ BLANK = r"[ \t\f]"
 """A form feed stands for the end of a line that `...` continues."""
 STRING = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
 
+_compiled = cache(re.compile)
 _BLANKS = re.compile(f"{BLANK}*")
 # A quote straight after a value transposes it. Octave also starts comments with #.
-_CODE = re.compile(rf"""(?:[^%#'".]+|\.(?!\.\.)|(?<=[\w)\]}}.'])'|{STRING}|['"])*+""")
+_CODE = re.compile(rf"""(?:[^%#'".]++|\.(?!\.\.)[^%#'".]*+|(?<=[\w)\]}}.'])'|{STRING}|['"])*+""")
 _ODD_SPACES = re.compile("[\f\v\x1a\xa0\u2009\u200b\u202f\ufeff]")
 
 
@@ -58,12 +60,12 @@ class Source:
 
     def sees(self, pattern: str) -> re.Match[str] | None:
         """At this very place."""
-        return re.compile(pattern).match(self._text, self.place)
+        return _compiled(pattern).match(self._text, self.place)
 
     def take(self, pattern: str) -> str:
         """Moves past any blanks and the pattern, if it is next. If not, gives ''."""
         blanks = _BLANKS.match(self._text, self.place)
-        found = re.compile(pattern).match(self._text, blanks.end() if blanks else self.place)
+        found = _compiled(pattern).match(self._text, blanks.end() if blanks else self.place)
         if not found:
             return ""
         self.place = found.end()

@@ -76,7 +76,7 @@ class Costs:
             if curvatures.min() < -_NOISE * (curvature := float(curvatures.max())):
                 raise row.fault("the cost is not convex: its slope falls between PMIN and PMAX")
             # A chord of width w is at most curvature × w² / 8 above the curve.
-            allowed = _SEGMENT_ERROR * Polynomial(abs(cost.coef))((least + most) / 2)
+            allowed = _SEGMENT_ERROR * Polynomial(np.abs(cost.coef))((least + most) / 2)
             needed = (most - least) * math.sqrt(curvature / (8 * allowed)) if allowed else 1
             count = max(1, math.ceil(min(needed, _MOST_SEGMENTS)))
             width = (most - least) / count

@@ -34,7 +34,7 @@ def table_with(path: Path, labels: Sequence[str]) -> Table:
     encoding = detect_encoding(raw := read_bytes(path))
     if not encoding.startswith("utf"):
         decode(path, raw, "utf-8", "Save the file as UTF-8.")
-    settings = TableSettings(file=path.name)
+    settings = TableSettings.model_validate(path.name)
     return open_table(path, settings, lambda text: known.get(spelling(text)), ", ".join(labels))
 
 
