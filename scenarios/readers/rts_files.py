@@ -124,8 +124,6 @@ def _records_on(day: date | None, table: Table) -> list[Line]:
         table.faults.append("has no rows")
     table.raise_faults()
     if day is None or day not in by_date:
-        cause = f"has no {day}" if day else "holds a series"
-        raise InputError(
-            f"{table.path} {cause}: give a --date from {min(by_date)} to {max(by_date)}"
-        )
+        cause = f"{table.path} has no {day}" if day else "RTS-GMLC is read one day at a time"
+        raise InputError(f"{cause}: give a --date from {min(by_date)} to {max(by_date)}")
     return by_date[day]
