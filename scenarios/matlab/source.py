@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
@@ -14,7 +14,7 @@ BLANK = r"[ \t\f]"
 """A form feed stands for the end of a line that `...` continues."""
 STRING = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
 
-_compiled = cache(re.compile)
+_compiled: Callable[[str], re.Pattern[str]] = cache(re.compile)
 _BLANKS = re.compile(f"{BLANK}*")
 # A quote straight after a value transposes it. Octave also starts comments with #.
 _CODE = re.compile(rf"""(?:[^%#'".]++|\.(?!\.\.)[^%#'".]*+|(?<=[\w)\]}}.'])'|{STRING}|['"])*+""")
