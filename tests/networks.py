@@ -3,6 +3,11 @@
 import itertools
 import random
 
+import pandas as pd
+
+from market import Auction
+from market.bids import truthful_bids
+from scenarios import load_scenario
 from tests.oracles import network_enumeration
 
 
@@ -65,3 +70,23 @@ def convex(fields):
 def feasible(make, count, first_seed=0, **options):
     markets = (make(seed, **options) for seed in itertools.count(first_seed))
     return list(itertools.islice(filter(network_enumeration.can_be_served, markets), count))
+
+
+def auction_of(source):
+    market = load_scenario(source)
+    return Auction(market.fleet, truthful_bids(market.costs), next(market.demands()))
+
+
+def congested_rts_day(data, date="2020-07-06"):
+    """A day of pglib-uc on the AC lines of RTS-GMLC, at 70% of their ratings."""
+    day = load_scenario(data / "pglib-uc" / f"rts_gmlc_{date}.json", periods=24)
+    folder = data / "networks" / "rts-gmlc" / "SourceData"
+    buses = pd.read_csv(folder / "bus.csv").rename(columns={"Bus ID": "name", "MW Load": "demand"})
+    branches = pd.read_csv(folder / "branch.csv")
+    headings = {"UID": "name", "From Bus": "from_bus", "To Bus": "to_bus", "X": "reactance"}
+    lines = branches[list(headings)].rename(columns=headings)
+    return day.replace(
+        buses=buses[["name", "demand"]].to_dict("records"),
+        lines=lines.assign(limit=0.7 * branches["Cont Rating"]).to_dict("records"),
+        suppliers=[each.model_copy(update={"bus": each.name[:3]}) for each in day.suppliers],
+    )

@@ -21,15 +21,21 @@ def least_duality_gap(fields):
     prices = variables(*network.load.shape, lb=-HIGHEST_PRICE, ub=HIGHEST_PRICE)
     outputs = variables(len(network.units), prices.shape[1], ub=1000)
     gap, receipts = -(prices * network.load).sum(), 0
-    for unit, output, own_prices in zip(network.units, outputs, network.at_bus.T @ prices, strict=True):
+    for unit, output, own_prices in zip(
+        network.units, outputs, network.at_bus.T @ prices, strict=True
+    ):
         cost, revenue = _cost(model, unit, output), own_prices @ output
         model.addCons(revenue >= cost)
         gap, receipts = gap + cost + _best_profit(model, unit, own_prices), receipts + revenue
     if len(network.limits):
         model.addCons(receipts <= (prices * network.load).sum())
     for period, load in enumerate(network.load.T):
-        flows = np.array([model.addVar(lb=-limit, ub=limit) for limit in network.limits.clip(max=1e4)])
-        for supplied, needed in zip(network.at_bus @ outputs[:, period] + network.brings @ flows, load, strict=True):
+        flows = np.array(
+            [model.addVar(lb=-limit, ub=limit) for limit in network.limits.clip(max=1e4)]
+        )
+        for supplied, needed in zip(
+            network.at_bus @ outputs[:, period] + network.brings @ flows, load, strict=True
+        ):
             model.addCons(supplied + pyscipopt.Expr() == needed)
         for fall, shift in zip(network.loops @ flows, network.around, strict=True):
             model.addCons(fall == shift)
@@ -65,7 +71,9 @@ def _best_rent(model, network, prices):
     """By the dual of the network's own problem."""
     on_loops = np.array([model.addVar(lb=None) for _ in network.around])
     rent = network.around @ on_loops
-    for spread, limit in zip(prices @ network.brings - on_loops @ network.loops, network.limits, strict=True):
+    for spread, limit in zip(
+        prices @ network.brings - on_loops @ network.loops, network.limits, strict=True
+    ):
         if limit == np.inf:
             model.addCons(spread == 0)
         else:

@@ -28,7 +28,9 @@ class DenseNetwork:
         self.around = self.loops @ np.array([line.get("shift_flow", 0.0) for line in lines])
 
     def dispatch_cost(self, on, period):
-        ranges = [(u["min_output"] * z, u["capacity"] * z) for u, z in zip(self.units, on, strict=True)]
+        ranges = [
+            (u["min_output"] * z, u["capacity"] * z) for u, z in zip(self.units, on, strict=True)
+        ]
         no_units = np.zeros((len(self.loops), len(self.units)))
         solved = linprog(
             [unit["marginal_cost"] for unit in self.units] + [0] * len(self.limits),

@@ -48,7 +48,9 @@ class General(Backend):
 
     def start_budget(self, book: Book) -> Budget:
         if book.options.engine == "search":
-            raise InputError("the search engine clears one period on one bus: use auto or milp")
+            raise InputError(
+                "the search engine clears one period only, on one bus: use auto or milp"
+            )
         is_large = len(book.fleet) * book.demand.periods > _LARGEST_EXACT
         return book.options.start(_TIME_LIMIT, _LARGE_MARKET_GAP * is_large)
 

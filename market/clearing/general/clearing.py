@@ -73,6 +73,4 @@ def _without_idling(model: Model, schedule: Schedule) -> Schedule:
                 off = committed[place].copy()
                 off[list(stretch)] = False
                 committed[place] = model.no_dearer(schedule, place, committed[place], off)
-    return (
-        model.schedule_of(committed, quantity, reserve, schedule.nodal)
-    )
+    return model.schedule_of(committed, quantity, reserve, schedule.nodal)

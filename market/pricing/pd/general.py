@@ -23,11 +23,11 @@ from market.pricing.pd.descent import Descent
 from market.pricing.pd.gaps import Candidate, Gaps
 from market.settlement import Settlement
 from market.solvers.highs import Solver
-from market.solvers.program import Program
+from market.solvers.program import Matrix, Program, summing
 from market.support.arrays import Flags, Floats
 
 _MOST_ON_THE_LINE = 4  # commitments: each is a solve as hard as the market's own
-_MOST_BY_COST, _FEW_SWITCHES = 40, 30
+_MOST_IF_SMALL, _FEW_SWITCHES = 40, 30
 _LARGEST_FOR_DESCENT = 20_000  # entries of the matrix
 _EXACT_STEPS, _ROUGH_STEPS = 55, 6
 _MOST_TURNS = 5
@@ -75,8 +75,8 @@ class _Search:
         has_one_price = self._model.periods == 1 and bool(is_free)
         is_small = len(self._model.layout.switches) <= _FEW_SWITCHES
         self._finish(self._model.available(self._auction.schedule))
-        is_exhaustive = has_one_price or (self._is_level and is_small)
-        is_done = self._along_the_line(math.inf if is_exhaustive else _MOST_ON_THE_LINE)
+        most_solves = _MOST_IF_SMALL if self._is_level and is_small else _MOST_ON_THE_LINE
+        is_done = self._along_the_line(math.inf if has_one_price else most_solves)
         if is_small and not has_one_price:
             self._by_cost()
         return is_done and has_one_price
@@ -94,7 +94,7 @@ class _Search:
         return not intervals
 
     def _by_cost(self) -> None:
-        for _ in range(_MOST_BY_COST):
+        for _ in range(_MOST_IF_SMALL):
             is_found = self._try_cheapest(self._model.program, self._highest_value)
             if not (is_found and self._budget.seconds_left):
                 return
@@ -104,6 +104,7 @@ class _Search:
         layout = self._model.layout
         seen = np.array([committed.ravel() & layout.has_commitment for committed in self._seen])
         unseen = program.with_rows((1.0 - 2 * seen) @ layout.on, lower=1 - seen.sum(axis=1))
+        unseen = unseen.with_rows(self._twins_in_order, lower=0)
         cutoff, activity = self.best.gap + dual_value - self._slack, f"pd, schedule {len(seen) + 1}"
         found = commit(self._model, unseen, activity, self._budget, cutoff)
         if found.x is not None:
@@ -143,6 +144,19 @@ class _Search:
                 break
             best, prices = candidate, candidate.prices
         return best
+
+    @cached_property
+    def _twins_in_order(self) -> Matrix:
+        """Each is on for no less time than the next, or every swap would count as new."""
+        model, last, pairs = self._model, dict[object, int](), []
+        for place in self._auction.tie_order:
+            kind = model.blocks[place], model.layout.buses[place], self._auction.bids[place]
+            pairs += [(last[kind], place)] if kind in last else []
+            last[kind] = place
+        places = np.arange(len(model.blocks))
+        hours_on = summing(places.repeat(model.periods), len(places)) @ model.layout.on
+        earlier, later = np.array(pairs, np.int64).reshape(-1, 2).T
+        return Matrix(hours_on[earlier] - hours_on[later])
 
     @cached_property
     def _descent(self) -> Descent:

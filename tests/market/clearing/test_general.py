@@ -6,10 +6,13 @@ import pytest
 from market import SolverOptions, Unit
 from market.clearing.general.block import Block
 from market.clearing.general.clearing import clear
-from market.clearing.general.model import Model, Ties
+from market.clearing.general.grid import Grid
+from market.clearing.general.layout import Layout
+from market.clearing.general.model import Model
 from market.clearing.general.prices import marginal_prices
 from market.clearing.general.unit_block import UnitBlock
 from market.solvers.program import Matrix, Program
+from market.system.network import Network
 
 
 class Consumer(Block):
@@ -33,9 +36,10 @@ class Consumer(Block):
 
 def test_two_buses_clear_with_a_block_that_consumes():
     unit = UnitBlock(Unit("unit", 50), periods=1, with_reserve=False)
-    ties = Ties(load=np.array([[10.0], [35.0]]), reserves=np.zeros(1), buses=np.array([0, 1, 1]))
+    grid = Grid(Network({"A": [10], "B": [35]}, []), periods=1)
+    layout = Layout([unit, unit, Consumer()], np.array([0, 1, 1]), grid, listing=[2, 0, 1])
     bids = np.array([10.0, 20.0, 45.0]), np.array([5.0, 5.0, 0.0])
-    model = Model([unit, unit, Consumer()], *bids, ties, listing=[2, 0, 1])
-    schedule = clear(model, SolverOptions().start(10))
+    model = Model(layout, *bids, load=grid.network.demands, reserves=np.zeros(1))
+    schedule, _ = clear(model, SolverOptions().start(10))
     assert schedule.energy.tolist() == [10, 50, -15]
-    assert marginal_prices(model, schedule).energy.tolist() == pytest.approx([10, 45])
+    assert marginal_prices(model, schedule)[0].ravel().tolist() == pytest.approx([10, 45])
