@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from market import InputError
 from market.support.names import unknown_name
@@ -17,7 +17,15 @@ from scenarios.scenario import Scenario
 from scenarios.schema import FORMAT_VERSION
 from scenarios.tables.settings import as_date
 
-ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str]
+
+@runtime_checkable
+class _PyPSANetwork(Protocol):
+    """Tells a `pypsa.Network` without importing PyPSA."""
+
+    def export_to_netcdf(self) -> object: ...
+
+
+ScenarioSource = Scenario | Mapping[str, Any] | str | PathLike[str] | _PyPSANetwork
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
 
@@ -29,10 +37,10 @@ def load_scenario(
     period: int | None = None,
     date: datetime.date | str | None = None,
 ) -> Scenario:
-    """A scenario from a built-in name, a TOML file, a fleet table, a pglib-uc case or its fields.
+    """A scenario from a built-in name, a file or folder, a `pypsa.Network`, or its fields.
 
     Of a day-ahead market, `periods` keeps the first so many, and `period` that one alone.
-    `date`, as YYYY-MM-DD, picks one date from the table that the scenario names as its demand.
+    `date`, as YYYY-MM-DD, picks one date from a network's own, or from a table of demands.
     """
     scenario = _read(source, as_date(date) if isinstance(date, str) else date)
     if periods is not None and period is not None:
@@ -51,6 +59,11 @@ def _read(source: ScenarioSource, day: datetime.date | None) -> Scenario:
         fields, title = dict(source), "the scenario"
         check_version(fields.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, title)
         return validated(Scenario, with_files_read(fields, Path(), title, day=day), title)
+    if isinstance(source, _PyPSANetwork):
+        from scenarios.readers.pypsa_network import read_pypsa_object
+
+        name = str(getattr(source, "name", "")).strip() or "PyPSA network"
+        return validated(Scenario, {"name": name} | read_pypsa_object(source, day, name), name)
     if not isinstance(source, str | PathLike):
         raise InputError(
             f"a scenario is a name, a file or a dict of fields, not a {type(source).__name__}. "

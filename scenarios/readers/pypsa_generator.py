@@ -46,6 +46,13 @@ class Generator:
     numbers: Mapping[str, Series]
     """One value for an attribute that does not vary."""
     flags: Mapping[str, bool]
+    periods: int = MOST_PERIODS
+    """The most that it may be run for."""
+
+    @property
+    def has_past(self) -> bool:
+        """Whether one period bears on the next."""
+        return self.flags["committable"] or bool(self._ramps() and len(self._limits) == 1)
 
     def fields(self) -> dict[str, Any]:
         least, most = self._ranges
@@ -85,16 +92,20 @@ class Generator:
             elif fixed is not None and not least <= fixed <= most:
                 yield f"p_set of {fixed:.12g} MW is outside its range, {least:.12g} to {most:.12g}"
 
-    def remarks(self) -> Iterator[str]:
+    def remarks(self, may_be_one_period: bool = True) -> Iterator[str]:
         fields = self.fields()
         if self._is_set("p_set"):
             yield "held at p_set"
-        if fields.get("must_run") and fields["min_output"]:
+        if may_be_one_period and fields.get("must_run") and fields["min_output"]:
             yield "always on over a day, but free to stop in one period"
         if not self.flags["committable"] and self["start_up_cost"]:
             yield "not committable, so without start_up_cost"
         if self.flags["committable"] and fields.get("unit_on_t0"):
-            yield "by up_time_before, on before a day, but not before one period"
+            yield (
+                "by up_time_before, on before a day, but not before one period"
+                if may_be_one_period
+                else "on before period 1, so with no start to pay for staying on"
+            )
         for pair, when in ((_UP, "before a stop"), (_DOWN, "at a start")):
             ramp, limit = (fields.get(_RAMPS[name], 0) for name in pair)
             if limit - ramp > fields.get("min_output", 0):
@@ -142,7 +153,7 @@ class Generator:
     def _energy_obstacles(self) -> Iterator[Obstacle]:
         """A limit that it can never reach is none."""
         (_, most), allowed = self._ranges, self["e_sum_max"]
-        in_a_day = sum(most) if len(most) > 1 else MOST_PERIODS * most[0]
+        in_a_day = sum(most) if len(most) > 1 else self.periods * most[0]
         if self["e_sum_min"] > 0:
             yield Obstacle("any", "e_sum_min", "is not modelled")
         if self._is_set("e_sum_max") and allowed < in_a_day:
