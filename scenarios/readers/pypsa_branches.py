@@ -17,9 +17,10 @@ _PASSIVE = ("Line", "Transformer")
 _GRID = ("Bus", *_PASSIVE, "LineType", "TransformerType")
 
 
-def lines_of(network: Any, parts: Mapping[str, Components]) -> list[dict[str, Any]]:
-    grid = _with_impedances(network)
-    is_ac = network.c["Bus"].static["carrier"] == "AC"
+def lines_of(grid: Any, parts: Mapping[str, Components]) -> list[dict[str, Any]]:
+    """PyPSA writes into the tables of `grid` as it works out the impedances."""
+    grid.calculate_dependent_values()
+    is_ac = grid.c["Bus"].static["carrier"] == "AC"
     branches = {}
     for kind in _PASSIVE:
         whole = grid.c[kind].static
@@ -44,15 +45,14 @@ def lines_of(network: Any, parts: Mapping[str, Components]) -> list[dict[str, An
     return lines
 
 
-def _with_impedances(network: Any) -> Any:
-    """A copy of the grid alone, since PyPSA writes into the tables as it applies the types."""
+def copy_of_grid(network: Any) -> Any:
+    """PyPSA's own `copy` is slow, and refuses a network that it has solved."""
     import pypsa
 
     grid = pypsa.Network()
     for kind in _GRID:
         grid.c[kind].static = network.c[kind].static.copy()
         grid.c[kind].dynamic.update(network.c[kind].dynamic)
-    grid.calculate_dependent_values()
     return grid
 
 

@@ -32,7 +32,8 @@ class Components:
 
     def series(self, attribute: str) -> Floats:
         """By snapshot and component. A series takes the place of the static value."""
-        values = np.tile(self.static[attribute].to_numpy(float), (len(self.snapshots), 1))
+        values = np.empty((len(self.snapshots), len(self.names)))
+        values[:] = self.static[attribute].to_numpy(float)
         if (given := self.whole.dynamic.get(attribute)) is not None:
             names = given.columns.intersection(self.static.index)
             places = self.static.index.get_indexer(names)

@@ -78,7 +78,8 @@ def _check_attributes(components: Components) -> None:
         owners = static.index.intersection(curves.columns.get_level_values(0))
         if name not in idle and len(owners):
             components.refuse_named(owners, f"{name} is piecewise, which is not modelled")
-    if own := [name for name in static if name not in table.index and name not in ports]:
+    theirs = {*table.index, *ports, "v_nom"}  # which a solve adds to the lines
+    if own := [name for name in static if name not in theirs]:
         components.findings.notes.append(
             f"did not read {components.kind} columns that PyPSA does not know: {named(own)}"
         )

@@ -17,7 +17,7 @@ import pandas as pd
 
 from market import InputError
 from scenarios.faults import refusal
-from scenarios.readers.pypsa_components import named
+from scenarios.readers.pypsa_components import Findings, named
 from scenarios.tables.headings import key_of
 
 _OF_NETWORK = ("network", "snapshots", "investment_periods", "scenarios")
@@ -48,9 +48,9 @@ def is_pypsa_folder(folder: Path) -> bool:
     )
 
 
-def import_folder(network: Any, folder: Path, needs_dates: bool) -> list[str]:
-    """Fills an empty network, and returns the names of the CSV files that PyPSA passes over."""
-    kinds = {each.list_name: each for each in network.components.values()}
+def import_folder(pypsa: Any, folder: Path, needs_dates: bool, findings: Findings) -> Any:
+    """The `pypsa.Network` that it holds."""
+    kinds = {each.list_name: each for each in pypsa.components.types.all_components.values()}
     paths = {p.name: p for p in sorted(folder.iterdir()) if p.suffix.lower() == ".csv"}
     snapshots = _read(paths["snapshots.csv"]) if "snapshots.csv" in paths else None
     faults = list(_snapshot_faults(snapshots, needs_dates)) if snapshots else []
@@ -71,11 +71,13 @@ def import_folder(network: Any, folder: Path, needs_dates: bool) -> list[str]:
         elif kinds[kind].defaults.at[attribute, "status"] != "Output":
             faults += _series_faults(_read(path), snapshots)
     if not faults:
+        network = pypsa.Network()
         network.import_from_csv_folder(folder.resolve())
         faults = [f for kind in tables for f in _name_faults(tables[kind], network.c[kind])]
     if faults:
         raise refusal(str(folder), faults)
-    return unread
+    findings.notes += [f"did not read {named(unread)}"] * bool(unread)
+    return network
 
 
 def _is_known(name: str, kinds: dict[str, Any]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from market import InputError
 from scenarios.faults import refusal
-from scenarios.readers.pypsa_branches import lines_of
+from scenarios.readers.pypsa_branches import copy_of_grid, lines_of
 from scenarios.readers.pypsa_components import Components, Findings, named
 from scenarios.readers.pypsa_coverage import check_coverage
 from scenarios.readers.pypsa_folder import import_folder, is_pypsa_folder
@@ -31,27 +31,31 @@ def read_pypsa_network(path: Path, day: date | None) -> dict[str, Any]:
             "with buses.csv and a generators.csv that has p_nom"
         )
     with quiet_pypsa(str(path)) as pypsa:
-        network, findings = pypsa.Network(), Findings()
+        findings = Findings()
         try:
-            if not path.is_dir():
+            if path.is_dir():
+                network = import_folder(pypsa, path, bool(day), findings)
+            else:
+                network = pypsa.Network()
                 network.import_from_netcdf(path.resolve())
-            elif unread := import_folder(network, path, needs_dates=bool(day)):
-                findings.notes.append(f"did not read {named(unread)}")
         except InputError:
             raise
         except Exception as error:  # PyPSA passes on whatever its own libraries raise
             raise InputError(f"{path}: PyPSA cannot read it: {error}") from None
-        return _fields(network, day, str(path), findings)
+        return _fields(network, network, day, str(path), findings)
 
 
 def read_pypsa_object(network: object, day: date | None, source: str) -> dict[str, Any]:
     with quiet_pypsa(source) as pypsa:
         if not isinstance(network, pypsa.Network):
             raise InputError(f"expected one pypsa.Network, not a {type(network).__name__}")
-        return _fields(network, day, source, Findings())
+        return _fields(network, copy_of_grid(network), day, source, Findings())
 
 
-def _fields(network: Any, day: date | None, source: str, findings: Findings) -> dict[str, Any]:
+def _fields(
+    network: Any, grid: Any, day: date | None, source: str, findings: Findings
+) -> dict[str, Any]:
+    """Of the two, only `grid` is written to."""
     snapshots = chosen_snapshots(network, day, source, findings)
     parts = {c.name: Components(c, snapshots, findings) for c in network.components.values()}
     for kind in ("Bus", "Generator", "Load"):
@@ -62,7 +66,7 @@ def _fields(network: Any, day: date | None, source: str, findings: Findings) -> 
     for part in parts.values():
         check_coverage(part)
     suppliers, is_day = suppliers_of(parts["Generator"])
-    buses, lines = _buses(parts["Bus"], parts["Load"], is_day), lines_of(network, parts)
+    buses, lines = _buses(parts["Bus"], parts["Load"], is_day), lines_of(grid, parts)
     if findings.faults:
         raise refusal(source, findings.faults)
     notes = [f"{note[0].upper()}{note[1:]}." for note in (_READING, *findings.notes)]

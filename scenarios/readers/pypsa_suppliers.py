@@ -14,6 +14,7 @@ from scenarios.readers.pypsa_export import Series
 from scenarios.readers.pypsa_generator import DEFAULTS, FLAGS, Generator
 
 _IN_OWN_UNIT = ("p_nom", "p_nom_mod", "p_set", "p_init", "e_sum_min", "e_sum_max")
+_NO_OUTPUT = 1e-3  # MW; a solver may leave less on a unit that is off
 _NO_LIMIT = {"e_sum_min": -math.inf, "e_sum_max": math.inf}
 
 
@@ -106,16 +107,19 @@ def _take_state_from_solution(generators: Components, numbers: dict[str, Floats]
         return np.array(frame.reindex(columns=names, fill_value=default), float)
 
     up, down = numbers["up_time_before"], numbers["down_time_before"]
+    is_committable = generators.static["committable"].to_numpy(bool)
     if not solved["status"].empty:
         status = before("status")
-        is_committable = generators.static["committable"].to_numpy(bool)
         is_whole = np.isin(status.round(6), (0, 1)).all(axis=0)
         generators.refuse(is_committable & ~is_whole, "status before that day is not 0 or 1")
         for place in np.flatnonzero(is_committable):
             was_on = status[:, place] > 0.5
             up[:, place], down[:, place] = _hours_before(was_on, up[0, place], down[0, place])
     if not solved["p"].empty:
-        numbers["p_init"][:] = before("p")[-1].clip(min=0)
+        numbers["p_init"][:] = output = before("p")[-1].clip(min=0)
+        is_off = is_committable & ((up[0] == 0) | (down[0] > 0))
+        cause = "p is above 0 before that day, but by status or up_time_before it is off"
+        generators.refuse(is_off & (output > _NO_OUTPUT), cause)
     if used := [name for name in ("status", "p") if not solved[name].empty]:
         notes.append(f"the day starts from the network's solved {' and '.join(used)} before it")
     else:
