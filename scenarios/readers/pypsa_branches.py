@@ -66,8 +66,8 @@ def _passive(part: Components, is_ac: Flags) -> list[Line]:
     is_open = np.isinf(x)  # PyPSA leaves such a branch out of its loops
     part.refuse(~np.isfinite(reactance) & ~is_open, "its impedance per unit is not a number")
     part.refuse((reactance == 0) & (angle != 0), "phase_shift needs an impedance")
-    part.note(~is_ac, "r takes the place of x, since the buses' carrier is not AC")
-    part.note((limit == 0) & ~is_open, "s_nom × s_max_pu is 0, so the flow is held at 0")
+    part.note(~is_ac, "with r in place of x, since the buses' carrier is not AC")
+    part.note((limit == 0) & ~is_open, "held at no flow, since s_nom × s_max_pu is 0")
     with np.errstate(divide="ignore", invalid="ignore"):
         shift = np.where(is_open | (angle == 0), 0.0, -angle / reactance)
         reach, middle = np.radians(part.constant("v_ang_max")) / x, -angle / x

@@ -70,6 +70,10 @@ def _check_attributes(components: Components) -> None:
     for name, default in table["default"][table["status"] != "Output"].items():
         if name not in known and not _OF_FURTHER_PORT.fullmatch(name):
             _refuse_unless_default(components, name, default)
+    for name in table.index[table["type"] == "boolean"].intersection(static.columns):
+        components.refuse(
+            ~static[name].isin((True, False)).to_numpy(), f"{name} is not True or False"
+        )
     ports = [name for name in static if _OF_FURTHER_PORT.fullmatch(str(name))]
     for port in (str(name) for name in ports if str(name).startswith("bus")):
         is_used = static[port].fillna("").to_numpy() != ""

@@ -23,7 +23,9 @@ from scenarios.tables.headings import key_of
 _OF_NETWORK = ("network", "snapshots", "investment_periods", "scenarios")
 _SNAPSHOT_HEADINGS = ("snapshot", "period", "timestep", "objective", "stores", "generators")
 _UNCHECKED = ("shapes", "sub_networks", "carriers")  # of no effect
-_NUMBER = re.compile(r"\s*[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s*|nan|", re.I | re.ASCII)
+_NUMBER = re.compile(r"\s*[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)\s*", re.I | re.ASCII)
+_NUMBER_OR_BLANK = re.compile(f"{_NUMBER.pattern}|", _NUMBER.flags)
+_NUMBER_OR_UNSET = re.compile(f"{_NUMBER.pattern}|nan|", _NUMBER.flags)
 _FLAG = re.compile(r"True|TRUE|true|False|FALSE|false")
 _DIGIT_FLAG = re.compile(r"[01](\.0)?|")
 _WHOLE = re.compile(r"\s*[+-]?\d+(\.0*)?\s*|", re.ASCII)
@@ -139,7 +141,9 @@ def _table_faults(file: _File, attributes: pd.DataFrame) -> Iterator[str]:
         elif kind is int:
             yield from _cell_faults(file, place, _WHOLE, "a whole number")
         elif kind is float:
-            yield from _cell_faults(file, place, _NUMBER, "a plain number")
+            form = _NUMBER_OR_UNSET if pd.isna(inputs.at[heading, "default"]) else _NUMBER_OR_BLANK
+            is_size = heading.endswith("_nom")  # whose default nobody means
+            yield from _cell_faults(file, place, _NUMBER if is_size else form, "a plain number")
 
 
 def _cell_faults(file: _File, place: int, form: re.Pattern[str], wanted: str) -> Iterator[str]:
@@ -182,7 +186,7 @@ def _series_faults(file: _File, snapshots: _File | None) -> Iterator[str]:
     if len(file.headings) == 1 and file.headings[0] not in ("", "name", "snapshot"):
         yield f"{file.name}: the first column must be the snapshots"
     for place in range(1, len(file.headings)):
-        if fault := next(_cell_faults(file, place, _NUMBER, "a plain number"), None):
+        if fault := next(_cell_faults(file, place, _NUMBER_OR_UNSET, "a plain number"), None):
             yield fault
             return
 

@@ -96,6 +96,7 @@ def _buses(buses: Components, loads: Components, is_day: bool) -> list[dict[str,
     loads.refuse(~np.isfinite(taken).all(axis=0), "p_set is blank or not finite")
     if not taken.any():
         loads.refuse_named(loads.names, "p_set is 0 throughout, so there is no demand")
+    loads.note(~taken.any(axis=0), "without demand, since p_set is 0 or not given")
     demands = np.zeros((len(buses.names), len(loads.snapshots)))
     np.add.at(demands, buses.static.index.get_indexer(loads.static["bus"]), taken.T)
     is_other = ~buses.static["carrier"].isin(("AC", "DC")).to_numpy()

@@ -30,7 +30,7 @@ def chosen_snapshots(
         raise InputError(
             f"{source} has {len(snapshots):,} snapshots, and the limit is {MOST_PERIODS}: {advice}"
         )
-    for name in _WEIGHTINGS:
+    for name in network.snapshot_weightings.columns.intersection(_WEIGHTINGS):
         weights = network.snapshot_weightings[name].loc[snapshots]
         if len(others := weights[weights != 1]):
             findings.faults.append(

@@ -98,7 +98,10 @@ def _take_state_from_solution(generators: Components, numbers: dict[str, Floats]
     """As PyPSA does for later snapshots, where the network holds a solution for earlier ones."""
     solved, notes = generators.whole.dynamic, generators.findings.notes
     snapshots, names = generators.whole.snapshots, generators.static.index
-    if not (start := snapshots.get_loc(generators.snapshots[0])):
+    is_committable = generators.static["committable"].to_numpy(bool)
+    ramps = [values for name, values in numbers.items() if name.startswith("ramp_limit")]
+    has_past = is_committable | ~np.isnan(ramps).all(axis=(0, 1))
+    if not (start := snapshots.get_loc(generators.snapshots[0])) or not has_past.any():
         return
 
     def before(attribute: str) -> Floats:
@@ -107,7 +110,6 @@ def _take_state_from_solution(generators: Components, numbers: dict[str, Floats]
         return np.array(frame.reindex(columns=names, fill_value=default), float)
 
     up, down = numbers["up_time_before"], numbers["down_time_before"]
-    is_committable = generators.static["committable"].to_numpy(bool)
     if not solved["status"].empty:
         status = before("status")
         is_whole = np.isin(status.round(6), (0, 1)).all(axis=0)
@@ -117,6 +119,9 @@ def _take_state_from_solution(generators: Components, numbers: dict[str, Floats]
             up[:, place], down[:, place] = _hours_before(was_on, up[0, place], down[0, place])
     if not solved["p"].empty:
         numbers["p_init"][:] = output = before("p")[-1].clip(min=0)
+        if not np.nan_to_num(output).any():  # PyPSA fills what it has not solved with zeros
+            cause = f"the solution does not reach {snapshots[start - 1]}: solve up to that day"
+            generators.refuse(has_past, cause)
         is_off = is_committable & ((up[0] == 0) | (down[0] > 0))
         cause = "p is above 0 before that day, but by status or up_time_before it is off"
         generators.refuse(is_off & (output > _NO_OUTPUT), cause)

@@ -235,6 +235,7 @@ def folder(tmp_path):
         ("lines.csv", "name,bus0,bus1,active\nab,a,b,True\nba,b,a,\n", "not True or False"),
         ("lines.csv", "name,bus0,bus1\n007,a,b\n", "does not keep the name '007'"),
         ("generators.csv", "name,bus,p_nom,min_up_time\nG,a,9,1.5\n", "not a whole number"),
+        ("generators.csv", "name,bus,p_nom\nG,a,\n", "p_nom of 'G' is ''"),
         ("loads-p_set.csv", ",L\n1,40\n0,30\n", "row for row"),
         ("snapshots.csv", ",snapshot\n0,01/01/2030 00:00\n1,01/01/2030 01:00\n", "YYYY-MM-DD"),
         ("meta.json", "{", "PyPSA cannot read it"),
@@ -247,7 +248,8 @@ def test_a_folder_that_pypsa_would_misread_is_refused(folder, name, text, cause)
 def test_reading_is_quiet_and_leaves_logging_alone(folder, monkeypatch, capfd):
     root = logging.getLogger()
     monkeypatch.setattr(root, "handlers", [])
-    market = load_scenario(folder({"notes.csv": "any;thing"}))
+    weighted = ",snapshot,objective\n0,a,1\n1,b,1\n"
+    market = load_scenario(folder({"notes.csv": "any;thing", "snapshots.csv": weighted}))
     assert (market.day, root.handlers, capfd.readouterr()) == ([30, 40], [], ("", ""))
     assert "Did not read 'notes.csv'." in market.notes
 
@@ -268,3 +270,15 @@ def test_other_scenarios_do_not_import_pypsa():
         "import sys, scenarios; scenarios.load_scenario('scarf'); sys.exit('pypsa' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
+
+
+def test_a_later_date_takes_the_state_that_the_network_holds():
+    unit = UNIT | {"committable": True, "ramp_limit_up": 0.5, "up_time_before": 3}
+    network = small(pd.date_range("2030-01-01", periods=6, freq="12h"), Generator={"G": unit})
+    [unsolved] = load_scenario(network, date="2030-01-02").suppliers
+    assert (unsolved.time_up_t0, unsolved.power_output_t0) == (3, None)
+    network.generators_t.status["G"] = [1.0, 1, 0, 0, 0, 0]
+    network.generators_t.p["G"] = [30.0, 40, 0, 0, 0, 0]
+    [solved] = load_scenario(network, date="2030-01-02").suppliers
+    assert (solved.time_up_t0, solved.power_output_t0) == (5, 40)
+    assert "the solution does not reach" in faults_of(network, date="2030-01-03")
