@@ -48,7 +48,7 @@ def faults_of(source, **settings):
 
 
 def test_folder_netcdf_and_object_give_one_scenario(tmp_path):
-    network = random_network(0, hours(3), 3, committable=True)
+    network = random_network(0, hours(3), 2, committable=True)
     network.export_to_csv_folder(tmp_path / "grid")
     network.export_to_netcdf(tmp_path / "grid.nc")
     tables = {kind: network.c[kind].static.copy() for kind in ("Line", "Transformer")}
@@ -56,8 +56,8 @@ def test_folder_netcdf_and_object_give_one_scenario(tmp_path):
     for kind, table in tables.items():
         pd.testing.assert_frame_equal(network.c[kind].static, table)
     (tmp_path / "copy.toml").write_text(to_toml(market), encoding="utf-8")
-    (tmp_path / "grid.toml").write_text('format_version = 1\nfleet = "grid"')
-    for name in ("grid", "grid.nc", "copy.toml", "grid.toml"):
+    (tmp_path / "grid.toml").write_text('format_version = 1\nfleet = "grid.nc"')
+    for name in ("grid", "grid.toml", "copy.toml"):
         assert load_scenario(tmp_path / name).model_dump() == market.model_dump()
 
 

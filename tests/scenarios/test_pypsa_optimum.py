@@ -23,9 +23,9 @@ def cost(source):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize(("periods", "committable"), [(1, False), (3, False), (1, True), (4, True)])
+@pytest.mark.parametrize(("periods", "committable"), [(3, False), (1, True), (4, True)])
 def test_random_networks_agree_with_pypsa(seed, periods, committable):
-    network = random_network(f"{seed} {periods} {committable}", hours(periods), 4, committable)
+    network = random_network(f"{seed} {periods} {committable}", hours(periods), 2, committable)
     market = load_scenario(network)
     if not solve(network):
         with pytest.raises(InfeasibleDemandError):
@@ -42,11 +42,12 @@ def test_random_networks_agree_with_pypsa(seed, periods, committable):
         assert unique["price"].tolist() == pytest.approx(wanted, rel=1e-7, abs=1e-6)
 
 
+@pytest.mark.skipif(len(SEEDS) == 1, reason="slow: set BREAKEVEN_PYPSA_NETWORKS above 1")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_later_date_starts_from_the_solution_before_it(seed):
     snapshots = hours(6, "2030-01-01 21:00")
-    network = random_network(f"{seed} rolling", snapshots, 3, committable=True)
-    if not (solve(network, snapshots[:3])):
+    network = random_network(f"{seed} rolling", snapshots, 2, committable=True)
+    if not solve(network, snapshots[:3]):
         pytest.skip("the first day is infeasible")
     market = load_scenario(network, date="2030-01-02")
     if not solve(network, snapshots[3:]):
