@@ -105,7 +105,7 @@ def _check_loops(branches: Mapping[str, list[Line]], parts: Mapping[str, Compone
     """A branch without impedance is a link, unless a loop ties it to one that has some."""
     if all(line.reactance != 0 for own in branches.values() for line in own):
         return
-    tied = defaultdict(list)
+    tied = defaultdict[str, list[str]](list)
     for block in _meshes(branches):
         if any(line.reactance for _, line in block):
             for kind, line in block:

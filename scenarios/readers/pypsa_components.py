@@ -50,16 +50,16 @@ class Components:
         first: Floats = values[0]
         return first
 
-    def refuse(self, where: Flags, cause: str) -> None:
+    def refuse(self, where: Flags | np.bool_, cause: str) -> None:
         if where.any():
-            self.refuse_named(self.static.index[where], cause)
+            self.refuse_named(self.static.index[np.flatnonzero(where)], cause)
 
     def refuse_named(self, names: Iterable[object], cause: str) -> None:
         self.findings.faults.append(f"{self.kind} {named(names)}: {cause}")
 
-    def note(self, where: Flags, remark: str) -> None:
+    def note(self, where: Flags | np.bool_, remark: str) -> None:
         if where.any():
-            self.note_named(self.static.index[where], remark)
+            self.note_named(self.static.index[np.flatnonzero(where)], remark)
 
     def note_named(self, names: Iterable[object], remark: str) -> None:
         self.findings.notes.append(f"{remark}: {self.kind} {named(names)}")

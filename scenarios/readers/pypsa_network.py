@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from market import InputError
 from scenarios.faults import refusal
@@ -98,7 +99,7 @@ def _buses(buses: Components, loads: Components, is_day: bool) -> list[dict[str,
         loads.refuse_named(loads.names, "p_set is 0 throughout, so there is no demand")
     loads.note(~taken.any(axis=0), "without demand, since p_set is 0 or not given")
     demands = np.zeros((len(buses.names), len(loads.snapshots)))
-    np.add.at(demands, buses.static.index.get_indexer(loads.static["bus"]), taken.T)
+    np.add.at(demands, buses.static.index.get_indexer(pd.Index(loads.static["bus"])), taken.T)
     is_other = ~buses.static["carrier"].isin(("AC", "DC")).to_numpy()
     buses.note(is_other, "counted as electricity, though the carrier is neither AC nor DC")
     places = buses.static[["x", "y"]].to_numpy(float)

@@ -54,4 +54,5 @@ def _of_day(snapshots: "pd.Index[Any]", day: date, source: str) -> "pd.Index[Any
     if not (is_on_day := snapshots.date == day).any():
         first, last = snapshots[0].date(), snapshots[-1].date()
         raise InputError(f"{source} has no snapshot on {day}: they run from {first} to {last}")
-    return snapshots[is_on_day]
+    of_day: pd.Index[Any] = snapshots[is_on_day]
+    return of_day
