@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import DATA, ROOT, record
 
-PARTS = ("clearing", "what_if", "peers", "start_up", "growth", "day", "scale", "trial")
+PARTS = ("clearing", "what_if", "peers", "start_up", "growth", "day", "network", "scale", "trial")
 PAGE = ROOT / "docs" / "performance.md"
 
 

@@ -2,13 +2,14 @@
 
 import statistics
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from benchmarks.measure import timed_each
 from market import Bid, Fleet
+from market.system.network import Network
 
 _HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 _TUNED = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
@@ -32,7 +33,10 @@ class Baseline:
         for place, unit in enumerate(fleet.units):
             model.rules.add(model.output[place] <= unit.capacity * model.on[place])
             model.rules.add(model.output[place] >= unit.min_output * model.on[place])
-        model.rules.add(sum(model.output.values()) == model.demand)
+        if fleet.network:
+            _add_network(model, fleet, fleet.network)
+        else:
+            model.rules.add(sum(model.output.values()) == model.demand)
         model.cost = pyo.Objective(
             expr=sum(
                 model.marginal[u] * model.output[u] + model.startup[u] * model.on[u] for u in units
@@ -53,6 +57,25 @@ class Baseline:
                 self._model.marginal[place], self._model.startup[place] = bid
         self._model.demand = case.demand
         return float(self._solver.solve(self._model).incumbent_objective)
+
+
+def _add_network(model: Any, fleet: Fleet, network: Network) -> None:
+    model.angle = pyo.Var(network.buses)
+    model.rules.add(model.angle[network.buses[0]] == 0)
+    shares = network.demands[:, 0] / network.demands.sum()
+    surplus = {
+        bus: -share * model.demand
+        for bus, share in zip(network.buses, shares.tolist(), strict=True)
+    }
+    for place, unit in enumerate(fleet.units):
+        surplus[unit.bus] += model.output[place]
+    for line in network.lines:
+        flow = (model.angle[line.from_bus] - model.angle[line.to_bus]) / line.reactance
+        model.rules.add((line.min_flow, flow, line.limit))
+        surplus[line.from_bus] -= flow
+        surplus[line.to_bus] += flow
+    for amount in surplus.values():
+        model.rules.add(amount == 0)
 
 
 def faster_baseline(fleet: Fleet, cases: Sequence[Case]) -> Baseline:

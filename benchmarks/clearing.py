@@ -65,9 +65,9 @@ def whole_round(scarf: Scenario, scheme: str) -> Race:
     market = scarf.with_demand({"distribution": "uniform", "low": 16, "high": 153})
     model = sim.MarketModel(market, scheme, strategy="roth-erev")
     race = Race(f"A whole Scarf round of 16 learners, `{scheme}`", [], "baseline", [], 25)
-    baseline = faster_baseline(market.fleet, _play(model)[1])
+    baseline = faster_baseline(market.fleet, play(model)[1])
     for _ in range(_ROUNDS // _ROUNDS_IN_A_TURN):
-        ours, cases, bid_costs = _play(model)
+        ours, cases, bid_costs = play(model)
         theirs, costs = timed_each(baseline.least_cost, cases)
         assert_same(bid_costs, costs)
         race.add(ours, theirs)
@@ -75,7 +75,7 @@ def whole_round(scarf: Scenario, scheme: str) -> Race:
     return race
 
 
-def _play(model: sim.MarketModel) -> tuple[list[float], list[Case], list[float]]:
+def play(model: sim.MarketModel) -> tuple[list[float], list[Case], list[float]]:
     """The seconds of each round of a turn; and the bids, demand and cost of some of them."""
     times = [timed(model.step)[0] for _ in range(_ROUNDS_IN_A_TURN)]
     results = model.results(last=_ROUNDS_IN_A_TURN)

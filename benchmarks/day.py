@@ -43,25 +43,34 @@ def cleared(path: Path, periods: int, gap: float) -> Auction:
     return auction
 
 
-def egret_cost(path: Path, periods: int, gap: float) -> float:
+def first_periods_of(path: Path, periods: int) -> dict[str, Any]:
     case = json.loads(path.read_text())
     case |= {"time_periods": periods} | {key: case[key][:periods] for key in ("demand", "reserves")}
     for renewable in case["renewable_generators"].values():
         for key in ("power_output_minimum", "power_output_maximum"):
             renewable[key] = renewable[key][:periods]
-    return egret_least_cost(case, gap)
+    return case
 
 
-def egret_least_cost(case: dict[str, Any], gap: float) -> float:
+def egret_cost(path: Path, periods: int, gap: float) -> float:
+    return egret_least_cost(first_periods_of(path, periods), gap)
+
+
+def egret_data(case: dict[str, Any]) -> Any:
     """`case` is in the format of pglib-uc."""
-    from egret.models.unit_commitment import create_tight_unit_commitment_model
     from egret.parsers.pglib_uc_parser import create_ModelData
-    from pyomo.contrib.solver.solvers.highs import Highs
 
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder) / "case.json").write_text(json.dumps(case))
-        model = create_tight_unit_commitment_model(create_ModelData(str(file)))
+        return create_ModelData(str(file))
+
+
+def egret_least_cost(case: dict[str, Any], gap: float) -> float:
+    from egret.models.unit_commitment import create_tight_unit_commitment_model
+    from pyomo.contrib.solver.solvers.highs import Highs
+
+    model = create_tight_unit_commitment_model(egret_data(case))
     solved = Highs().solve(model, rel_gap=gap, solver_options={"output_flag": False})
     return float(solved.incumbent_objective)
 

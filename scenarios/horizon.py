@@ -3,6 +3,7 @@
 from market import InputError
 from scenarios.network import Bus
 from scenarios.scenario import Scenario
+from scenarios.supplier import Supplier
 
 
 def first_periods(scenario: Scenario, periods: int) -> Scenario:
@@ -25,16 +26,20 @@ def first_periods(scenario: Scenario, periods: int) -> Scenario:
 def one_period(scenario: Scenario, period: int) -> Scenario:
     """`period` counts from 1. A renewable becomes a plain unit with that period's maximum."""
     day, _ = _day(scenario, period, "period")
-    plain = {"capacity_by_period": None, "min_output_by_period": None}
-    suppliers = [
-        each.model_copy(update=plain | {"capacity": each.capacity_by_period[period - 1]})
-        if each.capacity_by_period
-        else each
-        for each in scenario.suppliers
-    ]
+    suppliers = [_in_period(each, period - 1, scenario.is_in_full) for each in scenario.suppliers]
     name = f"{scenario.name}, period {period}"
     buses = _with_demands_of(scenario, period - 1)
     return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1], buses=buses)
+
+
+def _in_period(supplier: Supplier, period: int, keeps_duty: bool) -> Supplier:
+    if not supplier.capacity_by_period:
+        return supplier
+    plain = {"capacity_by_period": None, "min_output_by_period": None}
+    changes: dict[str, object] = {"capacity": supplier.capacity_by_period[period], **plain}
+    if keeps_duty and supplier.min_output_by_period and supplier.min_output_by_period[period]:
+        changes |= {"min_output": supplier.min_output_by_period[period], "must_run": True}
+    return supplier.model_copy(update=changes)
 
 
 def _with_demands_of(scenario: Scenario, periods: slice | int) -> list[Bus]:

@@ -112,9 +112,8 @@ def total_demand(buses: Sequence[Bus]) -> DemandProcess | None:
     if (least := min(totals)) < -_ROUNDING:
         raise ValueError(f"the buses' demands add up to {least:.12g} MW, which no unit can take")
     totals = [total if total > _ROUNDING else 0.0 for total in totals]
-    if any(isinstance(bus.demand, list) for bus in buses) and any(totals):
-        return DemandProcess(day=totals)
-    return DemandProcess(constant=totals[0])
+    is_day = any(isinstance(bus.demand, list) for bus in buses)
+    return DemandProcess.model_validate({"day": totals} if is_day else totals[0])
 
 
 def network_of(buses: Sequence[Bus], lines: Sequence[Line]) -> network.Network:

@@ -211,7 +211,7 @@ class Scenario(Section):
     def _dropped_in_one_period(self) -> list[str]:
         used = {name for each in self.suppliers for name in each.time_fields_set}
         has_weather = any(each.capacity_by_period for each in self.suppliers)
-        if self._is_in_full:
+        if self.is_in_full:
             dropped = "ramps, run times, initial states and reserves are dropped"
             is_dropped = bool(used - {"must_run"})
         else:
@@ -223,7 +223,7 @@ class Scenario(Section):
         return [f"This is a market of one period: {dropped}."] * (is_dropped or has_weather)
 
     @property
-    def _is_in_full(self) -> bool:
+    def is_in_full(self) -> bool:
         """Whether one period keeps the cost curves and must-run, unlike the paper's market."""
         return bool(self.buses) or self.all_on
 
@@ -246,7 +246,7 @@ class Scenario(Section):
 
     @cached_property
     def fleet(self) -> Fleet:
-        form = bool(self.day), self._is_in_full
+        form = bool(self.day), self.is_in_full
         units = [unit for each in self._as_run for unit in units_of(each, *form)]
         return Fleet(units, network_of(self.buses, self.lines) if self.buses else None)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from market import Fleet, Unit
-from scenarios.tables.table import listed
+from market.support.names import listed
 
 _ROUNDING = 1e-9  # MW
 

@@ -25,6 +25,8 @@ class Book(Protocol):
     listing: tuple[int, ...]
     options: SolverOptions
 
+    def __hash__(self) -> int: ...
+
     @property
     def tie_order(self) -> tuple[int, ...]: ...
 

@@ -19,7 +19,7 @@ def explain_losses(scheme: str, auction: Auction, settlement: Settlement) -> str
         unit, output = auction.fleet.units[place], settlement.schedule.energy[place]
         names.setdefault(_cause(unit, output, settlement), []).append(repr(unit.name))
     return " ".join(
-        f"{scheme} leaves a loss to a unit that {cause}: {listed(units)}."
+        f"{scheme} leaves a loss to a unit that {cause}: {listed(units, 5)}."
         for cause, units in names.items()
     )
 

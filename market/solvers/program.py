@@ -69,7 +69,7 @@ class Program:
         self, rows: Floats | Matrix, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> "Program":
         """With more rows, whose entries in the first columns are `rows`."""
-        own, more = self.matrix, rows if isinstance(rows, Matrix) else Matrix(rows)
+        own, more = self.matrix, Matrix(rows)
         starts = np.append(own.indptr, own.indptr[-1] + more.indptr[1:])
         arrays = np.append(own.data, more.data), np.append(own.indices, more.indices), starts
         return replace(

@@ -59,12 +59,13 @@ class Network:
                 "and those do not add up to more than zero: give the buses a demand"
             )
         scale = np.divide(totals, self._totals, out=np.ones(len(totals)), where=~is_same)
-        return self.demands * scale + 0.0
+        load: Floats = self.demands * scale + 0.0
+        return load
 
     def has_price(self, load: Floats) -> Flags:
         """By bus and period: whether there is any demand on its island."""
         if load.all():
-            return load != 0
+            return load.astype(np.bool_)
         on_island = np.zeros((self.islands.max() + 1, load.shape[1]))
         np.add.at(on_island, self.islands, np.abs(load))
         has_price: Flags = on_island[self.islands] > 0

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from typing import Any
 
+from market.support.names import listed
 from scenarios.tables.grids import Line
-from scenarios.tables.table import Table, listed
+from scenarios.tables.table import Table
 
 SPLITS_AN_ENTRY = re.compile("segment|step|band|hour|period|date|month|season|year|scenario")
 

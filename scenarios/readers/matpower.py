@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from market import InputError
+from market.support.names import listed
 from scenarios.readers.matpower_case import Case, Row
 from scenarios.readers.matpower_costs import Costs
-from scenarios.tables.table import listed
 
 _Fields = dict[str, Any]
 

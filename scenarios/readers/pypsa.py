@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from market.support.names import listed
 from scenarios.readers.fleet_terms import TERMS
 from scenarios.readers.named_columns import NamedColumns
 from scenarios.readers.pypsa_export import Part, Series, parts_beside
@@ -12,7 +13,7 @@ from scenarios.readers.pypsa_generator import DEFAULTS, FLAGS, MAY_VARY, Generat
 from scenarios.readers.pypsa_headings import attribute_of, restore_headings
 from scenarios.tables.grids import Line
 from scenarios.tables.matching import Vocabulary
-from scenarios.tables.table import Table, listed, text_of
+from scenarios.tables.table import Table, text_of
 
 _NOTED_DEFAULTS = ("p_min_pu", "p_max_pu", "marginal_cost", "start_up_cost")
 _SURE_SIGNS = {"committable", "p_min_pu", "p_max_pu"}
@@ -21,7 +22,7 @@ _COST_CURVES = [f"generators-marginal_cost{end}" for end in ("-pw", "_pw", "_pie
 _WEIGHTS = ("objective", "generators", "weightings")
 _NETWORK = ("lines", "links", "transformers", "processes", "storage_units", "stores")
 _READING = (
-    "read as PyPSA 1.4 reads generators, but all at one bus: p_nom × p_max_pu as capacity, "
+    "read as PyPSA 1.4 reads generators: p_nom × p_max_pu as capacity, "
     "p_nom × p_min_pu as min_output, start_up_cost as startup_cost, stand_by_cost as "
     "no_load_cost, marginal_cost, and any p_set, p_init, ramp limits and run times"
 )

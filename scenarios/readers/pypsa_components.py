@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from market.support.arrays import Flags, Floats
-from scenarios.tables.table import listed
+from market.support.names import listed
 
 
 @dataclass

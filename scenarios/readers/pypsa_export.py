@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from market import InputError
+from market.support.names import listed
 from scenarios.tables.files import read_grids
 from scenarios.tables.grids import Grid
 from scenarios.tables.settings import TableSettings
-from scenarios.tables.table import Column, Table, listed, text_of
+from scenarios.tables.table import Column, Table, text_of
 from scenarios.tables.values import Values
 
 Series = list[Decimal | None]

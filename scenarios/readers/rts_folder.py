@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from market import InputError
+from market.support.names import listed
 from scenarios.faults import describe
 from scenarios.network import Bus, Line
 from scenarios.readers import rts_gmlc
@@ -25,7 +26,7 @@ from scenarios.readers.rts_files import (
 )
 from scenarios.schema import Section
 from scenarios.supplier import Supplier
-from scenarios.tables.table import Table, listed
+from scenarios.tables.table import Table
 
 _Series = Mapping[Pointer, list[float]]
 _Entry = TypeVar("_Entry", bound=Section)

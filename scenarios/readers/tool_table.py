@@ -10,12 +10,13 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, ClassVar
 
+from market.support.names import listed
 from scenarios.readers.named_columns import NamedColumns, spelling
 from scenarios.tables.advice import set_columns, setting
 from scenarios.tables.grids import Line
 from scenarios.tables.headings import without_brackets
 from scenarios.tables.matching import Source, columns_of
-from scenarios.tables.table import Table, listed, text_of
+from scenarios.tables.table import Table, text_of
 
 NO_GENERATOR = "as storage and consumers are not modelled"
 FOLLOWS_A_SERIES = "follows a series"

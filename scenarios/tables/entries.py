@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 
 from pydantic import ValidationError
 
+from market.support.names import listed
 from scenarios.faults import describe
 from scenarios.schema import Section
 from scenarios.tables.advice import set_columns
@@ -23,7 +24,7 @@ from scenarios.tables.measures import measure_of
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.service import IN_SERVICE, drop_out_of_service
 from scenarios.tables.settings import TableSettings
-from scenarios.tables.table import Column, listed, text_of
+from scenarios.tables.table import Column, text_of
 
 Entry = tuple[Line, dict[str, Any]]
 """A value of None is one whose fault the table has already."""

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from market import InputError
+from market.support.names import listed
 from scenarios.tables.files import read_grids
 from scenarios.tables.grids import MOST_CELLS, Cell, Grid, Line
 from scenarios.tables.headings import key_of
 from scenarios.tables.measures import measure_of
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import TableSettings
-from scenarios.tables.table import Column, Table, listed, text_of
+from scenarios.tables.table import Column, Table, text_of
 
 Recognise = Callable[[str], str | None]
 """What a heading stands for, if anything."""

@@ -2,11 +2,12 @@
 
 import re
 
+from market.support.names import listed
 from scenarios.tables.bus_names import spellings
 from scenarios.tables.grids import Line
 from scenarios.tables.headings import key_of
 from scenarios.tables.matching import Term
-from scenarios.tables.table import Column, Table, listed, text_of
+from scenarios.tables.table import Column, Table, text_of
 
 IN_SERVICE = Term(
     "flag",

@@ -147,11 +147,6 @@ def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def listed(items: list[str], most: int = 60) -> str:
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
-
-
 def _letters(number: int) -> str:
     before, last = divmod(number - 1, 26)
     return (_letters(before) if before else "") + chr(ord("A") + last)

@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
+from market.support.names import listed
 from scenarios.tables.grids import Line
-from scenarios.tables.table import Column, Table, listed
+from scenarios.tables.table import Column, Table
 from scenarios.tables.values import Values
 
 _LABEL = re.compile(

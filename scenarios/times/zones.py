@@ -4,11 +4,11 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
-from market.support.names import unknown_name
+from market.support.names import listed, unknown_name
 from scenarios.tables.grids import Line
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import DemandSettings
-from scenarios.tables.table import Column, Table, listed
+from scenarios.tables.table import Column, Table
 from scenarios.times.columns import ZONE, texts_of
 from scenarios.times.questions import refuse, setting
 from scenarios.times.timeline import Row, Timeline

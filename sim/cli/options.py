@@ -82,7 +82,8 @@ class Source:
     scenario: Annotated[
         str,
         Argument(
-            help="A built-in name, a scenario TOML, a fleet table or a pglib-uc JSON.",
+            help="A built-in name, a scenario TOML, a fleet table, a pglib-uc JSON, a MATPOWER case, "
+            "or a PyPSA or RTS-GMLC folder.",
             metavar="SCENARIO",
         ),
     ]
@@ -93,7 +94,10 @@ class Source:
         int | None, Option(help="Take period N of a day as a market of its own.", metavar="N")
     ] = None
     date: Annotated[
-        str | None, Option(help="Take one date from a table of demands.", metavar="YYYY-MM-DD")
+        str | None,
+        Option(
+            help="Take one date from a table of demands, or from a folder.", metavar="YYYY-MM-DD"
+        ),
     ] = None
     all_on: Annotated[
         bool, Option("--all-on", help="Hold every unit on, as an optimal power flow does.")

@@ -34,8 +34,10 @@ def bottleneck(model: Model, program: Program, period: int, budget: Budget) -> s
         f"{abs(beyond_limits[line]):.6g} MW more on {network.lines[line].name!r}"
         for line in _largest(beyond_limits)
     ]
-    remedy = f"It would take {listed(lines)}" if lines else "No higher limit helps: add a line"
-    return f"the network cannot carry the power{f', so {listed(buses)}' * bool(buses)}. {remedy}."
+    remedy = f"It would take {listed(lines, 5)}" if lines else "No higher limit helps: add a line"
+    return (
+        f"the network cannot carry the power{f', so {listed(buses, 5)}' * bool(buses)}. {remedy}."
+    )
 
 
 def _least_slack(program: Program, columns: Matrix, budget: Budget, most: Floats | float) -> Floats:

@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import sim
@@ -97,10 +96,8 @@ def test_convex_hull_prices_part_across_a_line_that_is_not_full():
     assert outcome["external_uplift"] == 0
 
 
-def test_the_rts_day_at_70_percent_of_its_ratings(data):
-
-    auction = auction_of(congested_rts_day(data))
-    relaxed = Solver(model_of(auction).program.relaxed()).solve("relaxing")
+def test_the_relaxation_of_the_rts_day_at_70_percent_of_its_ratings(data):
+    """Its commitment takes a minute, and so is checked by the benchmark."""
+    model = model_of(auction_of(congested_rts_day(data)))
+    relaxed = Solver(model.program.relaxed()).solve("relaxing")
     assert relaxed.value == pytest.approx(2_068_783.66, abs=0.01)
-    assert 2_073_696.32 <= auction.least_cost <= 2_073_697.41 * (1 + 1e-4)
-    assert np.ptp(auction.marginal_prices.energy, axis=0).max() > 10
