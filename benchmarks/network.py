@@ -116,14 +116,15 @@ def _pypsa_power_flow(market: Scenario) -> tuple[float, Any]:
         marginal_cost=[cost.marginal for cost in market.costs],
     )
 
-    def limit_shifters(built: Any, _: object) -> None:
-        for place in np.flatnonzero(is_shifter):
-            flow, shift = built.model["Line-s"].loc[:, names[place]], network.shift_flows[place]
-            built.model.add_constraints(flow <= network.limits[place] - shift)
-            built.model.add_constraints(flow >= -network.limits[place] - shift)
-
-    model.optimize(extra_functionality=limit_shifters, solver_options={"output_flag": False})
-    return float(model.objective), model.buses_t.marginal_price.to_numpy()
+    # Not by `optimize`, which goes on to spend minutes on the angles.
+    built = model.optimize.create_model()
+    for place in np.flatnonzero(is_shifter):
+        flow, shift = built["Line-s"].loc[:, names[place]], network.shift_flows[place]
+        built.add_constraints(flow <= network.limits[place] - shift)
+        built.add_constraints(flow >= -network.limits[place] - shift)
+    built.solve("highs", output_flag=False)
+    prices = built.constraints["Bus-nodal_balance"].dual.sel(name=buses)
+    return float(built.objective.value), prices.to_numpy()
 
 
 def large_case() -> Iterator[list[str]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from market.support.names import unknown_name
+from market.support.names import listed, unknown_name
 from scenarios.faults import refusal
 from scenarios.tables.advice import setting
 from scenarios.tables.grids import Cell, Line

@@ -82,8 +82,8 @@ class Source:
     scenario: Annotated[
         str,
         Argument(
-            help="A built-in name, a scenario TOML, a fleet table, a pglib-uc JSON, a MATPOWER case, "
-            "or a PyPSA or RTS-GMLC folder.",
+            help="A built-in name, a scenario TOML, a fleet table, a pglib-uc JSON, "
+            "a MATPOWER case, or a PyPSA or RTS-GMLC folder.",
             metavar="SCENARIO",
         ),
     ]
@@ -95,9 +95,7 @@ class Source:
     ] = None
     date: Annotated[
         str | None,
-        Option(
-            help="Take one date from a table of demands, or from a folder.", metavar="YYYY-MM-DD"
-        ),
+        Option(help="Take one date from a table or a folder.", metavar="YYYY-MM-DD"),
     ] = None
     all_on: Annotated[
         bool, Option("--all-on", help="Hold every unit on, as an optimal power flow does.")
