@@ -49,6 +49,17 @@ _HEADINGS = {
     "price_after": "New price $/MWh",
     "payment_change": "Buyers pay more $",
     "cost_change": "True cost rises $",
+    "bus_price": "Bus price $/MWh",
+    "new_bus_price": "New bus price $/MWh",
+    "lowest_bus_price": "Lowest $/MWh",
+    "highest_bus_price": "Highest $/MWh",
+    "congestion_rent": "Congestion rent $",
+    "network_lost_opportunity": "Network's lost opport. $",
+    "sending_bus": "Flows from",
+    "receiving_bus": "Flows to",
+    "flow": "Flow MW",
+    "limit": "Limit MW",
+    "shadow_price": "Shadow price $/MWh",
 }
 _SHARES = {"efficiency_loss": 3, "rounds_with_loss": 1, "rounds_self_scheduling": 1, "markup": 1}
 # A best bid lies just short of a jump in profit, and rounding could take it over.

@@ -20,7 +20,12 @@ _MOST_ROWS = 1000
 _MEANINGS = {
     "price": "Of energy. Over a day it is weighted by demand; over rounds, each counts alike.",
     "total_cost": "What the dispatch really costs, whatever was bid.",
-    "consumer_payment": "All that suppliers receive: for energy and reserve, and outside uplift.",
+    "consumer_payment": "All that suppliers receive: for energy and reserve, and outside uplift. "
+    "On a network, the congestion rent too.",
+    "congestion_rent": "What is paid for energy at the buses, less what is received there.",
+    "network_lost_opportunity": "The rent that other flows would have added at these prices. "
+    "Zero when prices part only across full lines.",
+    "shadow_price": "The rent that one more MW of a line's limit would earn at these prices.",
     "external_uplift": "Side payments that the price does not fund.",
     "total_profit": "Payments less true costs, over all suppliers.",
     "lost_opportunity": "What suppliers could gain by choosing their own output at the price.",
@@ -68,11 +73,12 @@ def render_page(results: Record, images: Sequence[tuple[str, bytes]]) -> str:
     subject = results.settings.get("experiment") or results.settings["scenario"]
     views = overview(results)
     shown = {column for view in views for column in view.table.columns}
+    leading = 1 + sum("congestion_rent" in view.table for view in views)
     return _TEMPLATES.get_template("report.html").render(
         title=f"Breakeven {results.command}: {subject['name']}",
         description=subject.get("description"),
         introduction=_INTRODUCTION,
-        leading=len(views) if results.command in ("experiment", "paper") else 1,
+        leading=len(views) if results.command in ("experiment", "paper") else leading,
         settings=shown_settings(results),
         views=[_as_text(view) for view in views],
         images=[(caption, base64.b64encode(png).decode()) for caption, png in images],

@@ -5,6 +5,7 @@ import pandas as pd
 from sim.records.record import Record
 from sim.report.display import MISSING, View, cells
 from sim.report.drift import USE_A_TRIAL, drift_note
+from sim.report.network_views import network_notes
 
 MOST_CASES = 12
 
@@ -58,6 +59,7 @@ def study_caveats(results: Record) -> list[str]:
     notes = list(
         dict.fromkeys(note for case in cases for note in case["scenario"].get("notes", []))
     )
+    notes += dict.fromkeys(note for case in cases for note in network_notes(case["scenario"]))
     notes += _drift_notes(results)
     if len(cases) > MOST_CASES:
         notes.append(f"{MOST_CASES} of {len(cases)} cases are shown; summary.csv has all.")

@@ -14,7 +14,9 @@ from matplotlib.figure import Figure
 
 FEWEST_FOR_A_SPIKE = 4  # schemes; among fewer, none stands out from the rest
 PRICE = r"Price (\$/MWh)"
+RENT = r"Congestion rent (\$)"
 DEMAND = "Demand (MW)"
+HOUR = "Period (hour)"
 SUBTITLE: dict[str, Any] = {"loc": "left", "fontsize": 10}
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
@@ -32,6 +34,7 @@ _COLOURS = {
     "pay-as-bid": "#663300",
     "vcg": "#44AA99",
 }
+_LONGEST_NAME = 22
 _SPARE_COLOURS = ("#555555", "#AA4499", "#117733", "#997700")
 _DASHES = ("", (5, 1.5), (1.2, 1.2), (4, 1.2, 1.2, 1.2), (2.5, 2.5))
 
@@ -46,6 +49,16 @@ class Plot(NamedTuple):
 def literal(text: str) -> str:
     """A user's text, safe from matplotlib's reading of `$...$` as mathematics."""
     return text.replace("$", r"\$")
+
+
+def short_name(name: str) -> str:
+    """Cut in the middle, since names that start alike tend to differ at the end."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def short_number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
 
 
 def colour(scheme: str) -> str:

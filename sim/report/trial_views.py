@@ -92,6 +92,8 @@ def _listed(names: list[str], word: str = "and") -> str:
 def trial_caveats(results: Record) -> list[str]:
     starts: pd.DataFrame = results.starts
     levels, notes = results.settings["demand_levels"], [*results.settings["notes"]]
+    if results.settings["scenario"].get("buses"):
+        notes.append("What buyers pay includes the congestion rent.")
     if results.play["demand"].nunique() > 1:
         knowledge = f"know which of {levels} bands it is in" if levels > 1 else "bid blind to it"
         notes.insert(0, f"Demand varies, and owners {knowledge}.")

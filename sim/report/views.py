@@ -5,6 +5,7 @@ import pandas as pd
 from sim.records.record import Record
 from sim.report.display import View
 from sim.report.gaming_views import deviation_views, equilibrium_views
+from sim.report.network_views import has_network, mean_prices, network_notes, network_views
 from sim.report.study_views import study_caveats, study_views
 from sim.report.trial_views import trial_caveats, trial_views
 
@@ -18,11 +19,21 @@ _READABLE = {
         *("scheme", "round", "supplier", "marginal_bid", "startup_bid", "quantity"),
         *("side_payment", "profit", "lost_opportunity", "would_self_schedule"),
     ],
+    "flows": [
+        *("scheme", "round", "line", "from_bus", "to_bus", "period", "flow", "limit"),
+        *("shadow_price", "full"),
+    ],
     "deviations": [
         *("scheme", "supplier", "profit", "best_profit", "gain", "best_marginal_bid"),
         *("best_startup_bid", "price_after", "pivotal"),
     ],
 }
+_ON_A_NETWORK = {
+    "markets": ("consumer_payment", "congestion_rent"),
+    "suppliers": ("supplier", "bus"),
+}
+"""After which column a table gains which."""
+_MOST_BUSES = 12
 _STATUS_NOTES = {
     "feasible": "are feasible, but not proven optimal",
     "infeasible": "have a demand that cannot be met, and so no price",
@@ -33,10 +44,10 @@ _STATUS_NOTES = {
 def overview(results: Record) -> list[View]:
     match results.command:
         case "clear":
-            by_hour = [_prices_by(results.prices, "period")] if has_periods(results) else []
-            return [_comparison(results), *by_hour]
+            return [_comparison(results), *network_views(results), *_prices_in_detail(results)]
         case "sweep":
-            return [scorecard(results), _prices_by(results.markets, "round")]
+            by_demand = _prices_by(results.markets, "round", f"{_price(results)} by demand")
+            return [scorecard(results), *network_views(results), by_demand]
         case "deviate":
             return deviation_views(results, _title(results), solution_note(results))
         case "equilibrium":
@@ -49,15 +60,19 @@ def overview(results: Record) -> list[View]:
         case "trial":
             return trial_views(results)
         case _:
-            return [scorecard(results)]
+            return [scorecard(results), *network_views(results)]
 
 
 def table_view(results: Record, name: str) -> View:
     """One table with its main columns."""
     table = results[name]
     columns = _READABLE.get(name, [key for key in table.columns if key != "versions"])
+    if has_network(results) and name in _ON_A_NETWORK:
+        before, added = _ON_A_NETWORK[name]
+        columns = [*columns]
+        columns.insert(columns.index(before) + 1, added)
     note = "CSV and JSON output have more columns." if len(columns) < len(table.columns) else ""
-    shown = table[columns].dropna(axis="columns", how="all")
+    shown = table[columns].dropna(axis="columns", how="all") if len(table) else table[columns]
     if "round" in shown and shown["round"].nunique() == 1:
         shown = shown.drop(columns="round")
     return View(name.capitalize(), shown, note, is_prose=name == "remarks")
@@ -84,6 +99,8 @@ def scorecard(results: Record) -> View:
         rounds_with_loss=("has_loss", "mean"),
         rounds_self_scheduling=("has_self_scheduler", "mean"),
     )
+    if has_network(results):  # the highest of the means would pass for the highest at any bus
+        table = table.drop(columns="highest_price")
     count, low, high = markets["round"].nunique(), markets["demand"].min(), markets["demand"].max()
     demand = f"{low:,.6g}" if low == high else f"{low:,.6g} to {high:,.6g}"
     priced = markets.dropna(subset="price")["round"].nunique()
@@ -113,7 +130,10 @@ def caveats(results: Record) -> list[str]:
         return trial_caveats(results)
     markets = results.markets
     counts, total = markets["status"].value_counts(), len(markets)
-    notes = [*results.settings.get("notes", [])]
+    notes = [
+        *results.settings.get("notes", []),
+        *network_notes(results.settings.get("scenario", {})),
+    ]
     notes += [
         f"{counts[status]:,} of {total:,} results {text}."
         for status, text in _STATUS_NOTES.items()
@@ -150,10 +170,22 @@ def _title(results: Record) -> str:
     return f"{scenario_name(results)} at demand {demand:,.12g}"
 
 
-def _prices_by(table: pd.DataFrame, key: str) -> View:
-    """A column for each scheme, and a row for each round or period."""
+def _price(results: Record) -> str:
+    return "Mean price" if has_network(results) else "Price"
+
+
+def _prices_in_detail(results: Record) -> list[View]:
+    prices = results.prices
+    if has_periods(results):
+        return [_prices_by(mean_prices(prices), "period", f"{_price(results)} by period")]
+    if has_network(results) and prices["bus"].nunique() <= _MOST_BUSES:
+        return [_prices_by(prices, "bus", "Price by bus")]
+    return []
+
+
+def _prices_by(table: pd.DataFrame, key: str, title: str) -> View:
+    """A column for each scheme, and a row for each round, period or bus."""
     prices = table.pivot(index=[key, "demand"], columns="scheme", values="price")
-    shown = prices[table["scheme"].unique()].rename(columns=str.upper).reset_index()
-    if key == "round":
-        return View("Price by demand, $/MWh", shown.drop(columns="round"))
-    return View("Price by period, $/MWh", shown)
+    in_order = prices.loc[table[key].unique(), table["scheme"].unique()]
+    shown = in_order.rename(columns=str.upper).reset_index()
+    return View(f"{title}, $/MWh", shown.drop(columns="round", errors="ignore"))

@@ -9,7 +9,9 @@ import solara
 from market import Bid
 from sim.progress import Progress
 from sim.report.display import View
-from sim.report.figures import day, prices, transfers_plot
+from sim.report.figures import hourly_plot, prices, transfers_plot
+from sim.report.figures.network import grid_plots
+from sim.report.network_views import network_views
 from sim.report.style import Plot
 from sim.report.views import has_periods, overview
 from sim.results import Results
@@ -19,6 +21,7 @@ from sim.ui.lab import LiveModel, as_strategies
 from sim.ui.widgets import Dial, Plots, Table
 
 _CURVE_POINTS, _FEWEST_CURVE_POINTS, _UNIT_POINTS = 322, 40, 6000
+_MOST_BUSES_FOR_CURVES = 12  # on a network, each point takes a solver
 
 
 def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], float | None]:
@@ -45,12 +48,10 @@ def CompareSchemes(model: LiveModel, version: int) -> None:
 
     def trace(progress: Progress) -> Results | None:
         count = int(np.clip(_UNIT_POINTS // len(bids), _FEWEST_CURVE_POINTS, _CURVE_POINTS))
-        demands = np.linspace(0, capacity, count + 1)[1:].tolist()
-        return (
-            None
-            if market.day
-            else sweep(market, demands, strategy=as_strategies(bids), progress=progress)
-        )
+        if market.day or len(market.buses) > _MOST_BUSES_FOR_CURVES:
+            return None
+        demands = np.linspace(0, capacity, (_FEWEST_CURVE_POINTS if market.buses else count) + 1)
+        return sweep(market, demands[1:].tolist(), strategy=as_strategies(bids), progress=progress)
 
     auction, curves = use_job(compare, [bids, demand]), use_job(trace, [bids])
     if not market.day:
@@ -58,7 +59,8 @@ def CompareSchemes(model: LiveModel, version: int) -> None:
     JobStatus(auction)
     JobStatus(curves)
     if results := auction.result.value:
-        Table(overview(results)[0])
+        for view in [overview(results)[0], *network_views(results)]:
+            Table(view)
         swept = curves.result.value
         Plots(lambda: _plots(results, swept), [id(results), id(swept)])
         sentences = pd.DataFrame(results.settings["schemes"].items(), columns=["scheme", "rule"])
@@ -66,10 +68,11 @@ def CompareSchemes(model: LiveModel, version: int) -> None:
 
 
 def _plots(results: Results, swept: Results | None) -> Iterator[Plot]:
+    yield from grid_plots(results)
     if swept:
         curves = prices.price_curves(swept.markets, results.markets["demand"].iloc[0])
         yield Plot("prices", "The paper's five prices; the dotted line is this demand", curves)
     if has_periods(results):
-        yield Plot("hourly-prices", "Prices by hour", day.hourly_prices(results.prices))
+        yield hourly_plot(results)
     if results.markets["price"].notna().any():
         yield transfers_plot(results)

@@ -1,6 +1,7 @@
 """One supplier changes its bid."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import pandas as pd
 import solara
@@ -9,6 +10,7 @@ from market import Bid
 from sim.progress import Progress
 from sim.report.display import View
 from sim.report.figures import gaming
+from sim.report.network_views import network_notes, with_bus_prices
 from sim.report.style import Plot
 from sim.results import Results
 from sim.studies.deviations import deviate
@@ -84,12 +86,15 @@ def _plots(
         heat_map = gaming.heat_maps(found.landscapes, found.deviations, bids[mapped])
         yield Plot("heat-map", "Its owner's profit over its bids", heat_map)
     own = {key: table[table["scheme"] == scheme] for key, table in new.tables.items()}
-    yield from market_plots(Results(new.command, own, new.settings))[:2]
+    yield from islice(market_plots(Results(new.command, own, new.settings)), 2)
 
 
 def _effects(old: Results, new: Results, name: str) -> View:
     was, now = (
-        each.suppliers[each.suppliers["supplier"] == name].reset_index() for each in (old, new)
+        with_bus_prices(
+            each.suppliers[each.suppliers["supplier"] == name], each.prices
+        ).reset_index()
+        for each in (old, new)
     )
     table = {
         "scheme": was["scheme"],
@@ -100,4 +105,7 @@ def _effects(old: Results, new: Results, name: str) -> View:
         "price": old.markets["price"],
         "price_after": new.markets["price"],
     }
-    return View(f"What the new bid does for {name}", pd.DataFrame(table))
+    if "bus_price" in was:
+        table |= {"bus_price": was["bus_price"], "new_bus_price": now["bus_price"]}
+    note = " ".join(network_notes(new.settings["scenario"]))
+    return View(f"What the new bid does for {name}", pd.DataFrame(table), note)

@@ -31,6 +31,7 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
     caps, set_caps = solara.use_state({key: getattr(scenario, key) for key in _CAPS})
     page, set_page = solara.use_state(1)
     error, set_error = solara.use_state("")
+    fields = _FIELDS | ({"bus": "Bus"} if scenario.buses else {})
 
     def edit(place: int, key: str, text: str) -> None:
         set_rows(
@@ -38,7 +39,8 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
         )
 
     def add() -> None:
-        set_rows([*rows, {"name": f"New {len(rows) + 1}", **_NEW}])
+        bus = scenario.buses[0].name if scenario.buses else None
+        set_rows([*rows, {"name": f"New {len(rows) + 1}", "bus": bus, **_NEW}])
         set_page(len(rows) // _PAGE + 1)
 
     def apply() -> None:
@@ -48,9 +50,9 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
         except InputError as refusal:
             set_error(str(refusal))
 
-    with solara.Div(classes=["editor"]):
+    with solara.Div(classes=["editor", *["with-buses"] * bool(scenario.buses)]):
         for place in range((page - 1) * _PAGE, min(page * _PAGE, len(rows))):
-            _Row(rows[place], partial(edit, place))
+            _Row(fields, rows[place], partial(edit, place))
             solara.Button(
                 "Remove",
                 on_click=partial(set_rows, rows[:place] + rows[place + 1 :]),
@@ -69,8 +71,8 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
         solara.Error(error, classes=["message"])
 
 
-def _Row(row: dict[str, Any], edit: Callable[[str, str], None]) -> None:
-    for key, label in _FIELDS.items():
+def _Row(fields: dict[str, str], row: dict[str, Any], edit: Callable[[str, str], None]) -> None:
+    for key, label in fields.items():
         if row.get(key) is None and row.get(_CURVES.get(key, "")):
             solara.InputText(label, value="a curve", disabled=True)
         else:

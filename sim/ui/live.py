@@ -6,6 +6,8 @@ import solara
 
 from sim.report.display import View, cells, heading
 from sim.report.figures import day_plots, history, stack_plot
+from sim.report.figures.network import grid_plots
+from sim.report.network_views import full_lines, has_network, with_bus_prices
 from sim.report.style import Plot
 from sim.report.views import caveats, has_periods
 from sim.results import Results
@@ -14,8 +16,8 @@ from sim.ui.widgets import Plots, Table
 
 _HEADLINES = ("round", "demand", "price", "consumer_payment", "total_profit", "external_uplift")
 _COLUMNS = [
-    *("supplier", "marginal_cost", "marginal_bid", "startup_cost", "startup_bid", "quantity"),
-    *("side_payment", "profit", "would_self_schedule"),
+    *("supplier", "bus", "marginal_cost", "marginal_bid", "startup_cost", "startup_bid"),
+    *("quantity", "bus_price", "side_payment", "profit", "would_self_schedule"),
 ]
 _MOST_ROWS = 100
 
@@ -24,7 +26,7 @@ _MOST_ROWS = 100
 def LiveMarket(model: LiveModel, version: int) -> None:
     latest = model.results(last=1)
     with solara.Div(classes=["tiles"]):
-        for name in _HEADLINES:
+        for name in (*_HEADLINES, *["congestion_rent"] * has_network(latest)):
             with solara.Div(classes=["tile", name]):
                 solara.Text(cells(latest.markets[name])[0], classes=["figure"])
                 is_energy = name == "demand" and has_periods(latest)
@@ -34,13 +36,14 @@ def LiveMarket(model: LiveModel, version: int) -> None:
     solara.Text(" ".join([model.iso.scheme.summary(), *caveats(latest)]), classes=["note"])
     Plots(lambda: _plots(model), [model, version])
     if not model.failure:
-        Table(_suppliers(model, latest))
+        for view in [_suppliers(model, latest), *full_lines(latest)]:
+            Table(view)
 
 
-def market_plots(latest: Results) -> list[Plot]:
-    if latest.markets["price"].isna().all():
-        return []
-    return list(day_plots(latest)) if has_periods(latest) else [stack_plot(latest)]
+def market_plots(latest: Results) -> Iterator[Plot]:
+    if latest.markets["price"].notna().any():
+        yield from grid_plots(latest)
+        yield from day_plots(latest) if has_periods(latest) else [stack_plot(latest)]
 
 
 def _plots(model: LiveModel) -> Iterator[Plot]:
@@ -52,7 +55,7 @@ def _plots(model: LiveModel) -> Iterator[Plot]:
 
 def _suppliers(model: LiveModel, latest: Results) -> View:
     costs = {"marginal_cost": model.rules.marginal_costs, "startup_cost": model.rules.startup_costs}
-    table = latest.suppliers.assign(**costs)[_COLUMNS]
+    table = with_bus_prices(latest.suppliers, latest.prices).assign(**costs).filter(_COLUMNS)
     note = "Red marks a loss, or a supplier that would earn more by choosing its own output."
     if len(table) > _MOST_ROWS:
         table = table.nlargest(_MOST_ROWS, "quantity")

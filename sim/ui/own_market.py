@@ -36,7 +36,10 @@ def OwnMarket(model: LiveModel, version: int) -> None:
         else:
             set_outcome((drops + 1, ""))
 
-    invitation = "Drop a fleet table (CSV, TSV, XLSX), a scenario TOML or a pglib-uc JSON here, "
+    invitation = (
+        "Drop a fleet table (CSV, TSV, XLSX), a scenario TOML, a pglib-uc JSON or a MATPOWER case "
+        "here, "
+    )
     solara.FileDrop(f"{invitation}of up to {LARGEST_UPLOAD // 2**20} MB.", on_file=receive).key(
         f"drop {drops}"
     )

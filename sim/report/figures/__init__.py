@@ -1,5 +1,6 @@
 """The figures of each command."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,9 +9,11 @@ import pandas as pd
 
 from sim.records.record import Record
 from sim.report.figures import auction, day, gaming, history, prices
+from sim.report.figures.network import grid_plots
 from sim.report.figures.study import study_plots
 from sim.report.figures.trial import trial_plots
-from sim.report.style import Plot
+from sim.report.network_views import has_network, with_bus_prices
+from sim.report.style import RENT, Plot
 from sim.report.views import has_periods
 
 
@@ -23,11 +26,14 @@ def plots_of(results: Record) -> Iterator[Plot]:
         return trial_plots(results)
     if results.markets["price"].isna().all():
         return iter(())
-    return _PLOTS[results.command](results)
+    own, grid = _PLOTS[results.command](results), grid_plots(results)
+    return itertools.chain(grid, own) if results.command == "clear" else itertools.chain(own, grid)
 
 
 def _clear(results: Record) -> Iterator[Plot]:
-    yield Plot("schemes", "The same bids under each scheme", auction.scheme_bars(results.markets))
+    measures = auction.OUTCOMES | ({"congestion_rent": RENT} if has_network(results) else {})
+    bars = auction.scheme_bars(results.markets, measures)
+    yield Plot("schemes", "The same bids under each scheme", bars)
     if has_periods(results):
         yield from day_plots(results)
     else:
@@ -61,16 +67,25 @@ def stack_plot(results: Record) -> Plot:
     capacity = np.repeat(
         [each["capacity"] for each in entries], [each["count"] for each in entries]
     )
-    figure = auction.bid_stack(_part_of(results.suppliers, outcome), capacity, outcome)
+    suppliers = with_bus_prices(_part_of(results.suppliers, outcome), results.prices)
+    figure = auction.bid_stack(suppliers, capacity, outcome)
     return Plot(
         "bid-stack", f"The bids, the dispatch, and the price under {outcome['scheme']}", figure
     )
 
 
+def hourly_plot(results: Record) -> Plot:
+    latest = results.prices[results.prices["round"] == results.prices["round"].max()]
+    return Plot("hourly-prices", f"Prices by hour{_as_mean(results)}", day.hourly_prices(latest))
+
+
+def _as_mean(results: Record) -> str:
+    return ": the mean over the buses, weighted by demand" * has_network(results)
+
+
 def day_plots(results: Record) -> Iterator[Plot]:
     outcome = _last_auction(results)
-    latest = results.prices[results.prices["round"] == outcome["round"]]
-    yield Plot("hourly-prices", "Prices by hour", day.hourly_prices(latest))
+    yield hourly_plot(results)
     dispatch, hourly, suppliers = (
         _part_of(table, outcome) for table in (results.dispatch, results.prices, results.suppliers)
     )
@@ -84,7 +99,9 @@ def day_plots(results: Record) -> Iterator[Plot]:
 
 def _sweep(results: Record) -> Iterator[Plot]:
     markets = results.markets
-    yield Plot("prices", "Price against demand", prices.price_curves(markets))
+    yield Plot("prices", f"Price against demand{_as_mean(results)}", prices.price_curves(markets))
+    if has_network(results):
+        yield Plot("rent", "Congestion rent against demand", prices.congestion_rent(markets))
     wasteful = markets[markets.groupby("scheme")["efficiency_loss"].transform("max") > 0]
     if len(wasteful):
         caption = "Cost of the dispatch above the least, for the schemes that depart from it"
@@ -95,7 +112,7 @@ def _simulate(results: Record) -> Iterator[Plot]:
     yield Plot(
         "prices",
         "Price, payments and profit over time",
-        history.prices_and_profits(results.markets),
+        history.prices_and_profits(results.markets, has_network(results)),
     )
     yield Plot("bids", "Bids over time", history.bids(results.suppliers))
 

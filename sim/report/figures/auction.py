@@ -19,6 +19,7 @@ from sim.report.style import (
     legend_above,
     literal,
     palette,
+    short_number,
 )
 
 _MOST_SUPPLIERS = 25
@@ -44,7 +45,7 @@ def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -
         )
         for place, (value, length) in enumerate(zip(values, shown["length"], strict=True)):
             ax.annotate(
-                "→ " * (value > length) + _short(value), (length, place), fontsize=9,
+                "→ " * (value > length) + short_number(value), (length, place), fontsize=9,
                 xytext=(-3 if value < 0 else 3, 0), textcoords="offset points",
                 ha="right" if value < 0 else "left", va="center",
             )  # fmt: skip
@@ -75,7 +76,7 @@ def by_supplier(suppliers: pd.DataFrame, column: str, label: str) -> Figure:
     reach = float(shown.abs().to_numpy().max()) or 1.0
     sns.heatmap(
         shown.rename(index=literal, columns=literal),
-        annot=shown.map(_short).to_numpy(),
+        annot=shown.map(short_number).to_numpy(),
         fmt="",
         annot_kws={"fontsize": 8},
         cmap="RdBu",
@@ -94,7 +95,10 @@ def by_supplier(suppliers: pd.DataFrame, column: str, label: str) -> Figure:
 
 
 def bid_stack(suppliers: pd.DataFrame, capacity: Floats, outcome: "pd.Series[Any]") -> Figure:
-    """The bids of one period in merit order, filled as far as they are dispatched."""
+    """The bids of one period in merit order, filled as far as they are dispatched.
+
+    `suppliers` has a column `bus_price` on a network.
+    """
     units = suppliers.assign(capacity=capacity, idle=suppliers["quantity"] == 0)[capacity > 0]
     average = units["marginal_bid"] + units["startup_bid"] / units["capacity"]
     units = units.assign(average=average).sort_values(["average", "idle"])
@@ -110,15 +114,16 @@ def bid_stack(suppliers: pd.DataFrame, capacity: Floats, outcome: "pd.Series[Any
         corners = np.stack([x[[0, 1, 1, 0]].T, y[[0, 0, 1, 1]].T], axis=-1)
         outline: dict[str, Any] = {"ec": "white", "lw": 0.6 if len(units) < 100 else 0.1, **style}
         ax.add_collection(PolyCollection(corners.tolist(), label=label, **outline))
-    ax.axhline(outcome["price"], color="black", lw=1.4, label=f"Price {_short(outcome['price'])}")
+    if "bus_price" in units:
+        prices, right = units["bus_price"], left + units["capacity"]
+        ax.hlines(prices, left, right, color="black", lw=1.4, label="Price at its bus")
+    else:
+        prices, label = pd.Series([outcome["price"]]), f"Price {short_number(outcome['price'])}"
+        ax.axhline(outcome["price"], color="black", lw=1.4, label=label)
     ax.axvline(outcome["demand"], color="black", lw=1, ls=":", label="Demand")
     ax.set(xlabel="Capacity in merit order (MW)", ylabel=r"\$/MWh", xlim=(0, capacity.sum()))
-    top = max(outcome["price"], units.loc[~units["idle"], "average"].max())
-    bottom = min(0, outcome["price"], units["marginal_bid"].min())
+    top = max(prices.max(), units.loc[~units["idle"], "average"].max())
+    bottom = min(0, prices.min(), units["marginal_bid"].min())
     ax.set_ylim(bottom, min(3 * abs(top), 1.1 * max(top, average.max(), 0)) or 1)
     legend_above(figure, ax)
     return figure
-
-
-def _short(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"

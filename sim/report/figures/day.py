@@ -6,7 +6,9 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from sim.report.network_views import mean_prices
 from sim.report.style import (
+    HOUR,
     PRICE,
     SUBTITLE,
     bulk_range,
@@ -17,11 +19,11 @@ from sim.report.style import (
     show_spikes,
 )
 
-_HOUR = "Period (hour)"
 _MOST_STACKED, _MOST_CHARTED, _MOST_LOSERS = 10, 40, 20
 
 
 def hourly_prices(prices: pd.DataFrame) -> Figure:
+    prices = mean_prices(prices)
     bulk, has_reserve = bulk_range(prices["price"]), (prices["reserve_price"] > 0).any()
     panels = [("price", PRICE)] * (2 if bulk else 1)
     panels += [("reserve_price", r"Reserve (\$/MW)")] * int(has_reserve)
@@ -34,7 +36,7 @@ def hourly_prices(prices: pd.DataFrame) -> Figure:
         axes[1].set_ylim(bulk)
         axes[1].set_title("Close up, with spikes cut off", **SUBTITLE)
     axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes[-1].set_xlabel(_HOUR)
+    axes[-1].set_xlabel(HOUR)
     legend_above(figure, axes[0])
     return figure
 
@@ -62,7 +64,7 @@ def stacked_dispatch(dispatch: pd.DataFrame) -> Figure:
     labels = [name for name, _ in layers]
     figure.legend(bars[::-1], labels[::-1], loc="outside right center", frameon=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel=_HOUR, ylabel="Output (MW)")
+    ax.set(xlabel=HOUR, ylabel="Output (MW)")
     ax.margins(x=0)
     return figure
 
@@ -84,7 +86,7 @@ def commitment_chart(dispatch: pd.DataFrame) -> Figure:
     )
     ax.grid(False)
     ax.tick_params(axis="y", rotation=0, labelsize=8)
-    ax.set(xlabel=_HOUR, ylabel="")
+    ax.set(xlabel=HOUR, ylabel="")
     if len(shown) < len(output):
         ax.set_title(f"{len(shown)} of the {len(output)} units that run", **SUBTITLE)
     return figure
@@ -93,7 +95,9 @@ def commitment_chart(dispatch: pd.DataFrame) -> Figure:
 def marginal_losses(
     dispatch: pd.DataFrame, prices: pd.DataFrame, suppliers: pd.DataFrame
 ) -> Figure:
-    paid = dispatch.merge(prices, on="period")
+    if "bus" in prices:
+        dispatch = dispatch.merge(suppliers[["supplier", "bus"]])
+    paid = dispatch.merge(prices, on=["bus", "period"] if "bus" in prices else "period")
     revenue = paid["quantity"] * paid["marginal_price"]
     revenue += paid["reserve"] * paid["marginal_reserve_price"]
     costs = suppliers.set_index("supplier")["true_cost"]

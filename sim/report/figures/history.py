@@ -6,14 +6,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sim.report.style import PRICE, canvas, legend_above, scheme_lines, show_spikes
+from sim.report.style import PRICE, RENT, canvas, legend_above, scheme_lines, show_spikes
 
 MOST_POINTS = 200
 _PAYMENTS = {"price": PRICE, "consumer_payment": r"Buyers pay (\$)"}
 
 
-def prices_and_profits(markets: pd.DataFrame) -> Figure:
-    return _over_time(markets, _PAYMENTS | {"total_profit": r"Suppliers' profit (\$)"})
+def prices_and_profits(markets: pd.DataFrame, with_rent: bool) -> Figure:
+    labels = _PAYMENTS | {"total_profit": r"Suppliers' profit (\$)"}
+    return _over_time(markets, labels | ({"congestion_rent": RENT} if with_rent else {}))
 
 
 def recent_payments(markets: pd.DataFrame) -> Figure:

@@ -7,6 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from sim.report.style import (
     DEMAND,
     PRICE,
+    RENT,
     SUBTITLE,
     bulk_range,
     canvas,
@@ -39,6 +40,14 @@ def price_curves(markets: pd.DataFrame, marked_demand: float | None = None) -> F
         ax.axvline(marked_demand or 0, color="#222222", linewidth=1, linestyle=":")
     figure.axes[-1].set_xlabel(DEMAND)
     legend_above(figure, together)
+    return figure
+
+
+def congestion_rent(markets: pd.DataFrame) -> Figure:
+    figure, (ax,) = canvas(height=3.6)
+    scheme_lines(ax, markets, "demand", "congestion_rent")
+    ax.set(xlabel=DEMAND, ylabel=RENT)
+    legend_above(figure, ax)
     return figure
 
 
