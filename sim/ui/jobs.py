@@ -11,6 +11,7 @@ import solara
 from market import InputError, UnsolvedError
 from market.support.activity import watching
 from sim.progress import Progress
+from sim.ui.redrawing import Redrawing
 
 _SECONDS_BETWEEN_UPDATES = 0.3
 
@@ -33,6 +34,7 @@ class Job:
         self._next: Work | None = None
         self._latest: Work | None = None
         self._should_stop = False
+        self._redrawing = Redrawing()
 
     @property
     def is_idle(self) -> bool:
@@ -56,7 +58,9 @@ class Job:
             self._next, self._should_stop = None, True
 
     def wait(self, seconds: float) -> None:
+        """For the work, up to so long, and then for any redraw of the page."""
         self._idle.wait(seconds)
+        self._redrawing.wait()
 
     def _work_off(self) -> None:
         while True:
@@ -75,7 +79,8 @@ class Job:
             if self._should_stop:
                 raise _CancelledError
             activity, percent = text or activity, percent if share is None else 100 * share
-            if time.monotonic() - shown > _SECONDS_BETWEEN_UPDATES:
+            is_due = time.monotonic() - shown > _SECONDS_BETWEEN_UPDATES
+            if is_due and not self._redrawing.is_under_way:
                 shown, self.status.value = time.monotonic(), (activity, percent)
 
         try:
