@@ -35,6 +35,14 @@ def mean_prices(prices: pd.DataFrame) -> pd.DataFrame:
     return sums.assign(price=price, reserve_price=by_period["reserve_price"].first()).reset_index()
 
 
+def only_priced(markets: pd.DataFrame) -> pd.DataFrame:
+    """Blanks a round without demand, which has no price, so that all means cover the same rounds."""
+    amounts = markets.select_dtypes("float")
+    return markets.assign(
+        **{str(name): amounts[name].where(markets["price"].notna()) for name in amounts}
+    )
+
+
 def with_bus_prices(suppliers: pd.DataFrame, prices: pd.DataFrame) -> pd.DataFrame:
     """In a market of one period, adds the price at each supplier's bus."""
     if "bus" not in prices or prices["period"].max() > 1:
@@ -59,7 +67,7 @@ def _judged(results: Record, table: str) -> pd.DataFrame:
 
 def _spread(results: Record) -> View:
     markets, prices, flows = (_judged(results, name) for name in ("markets", "prices", "flows"))
-    by_scheme, ends = markets.groupby("scheme", sort=False), prices.groupby("scheme")["price"]
+    by_scheme, ends = only_priced(markets).groupby("scheme"), prices.groupby("scheme")["price"]
     full = flows[flows["full"]].groupby("scheme")["line"].nunique()
     schemes = pd.Index(markets["scheme"].unique(), name="scheme")
     columns = {
@@ -75,7 +83,7 @@ def _spread(results: Record) -> View:
         notes.append("The ends of the range and the full lines are over all those rounds.")
     elif prices["period"].max() > 1:
         notes.append("The ends of the range and the full lines are over the whole day.")
-    title = f"Prices at the {prices['bus'].nunique():,} buses, and congestion"
+    title = "Prices across the buses, and congestion"
     return View(title, pd.DataFrame(columns, index=schemes).reset_index(), " ".join(notes))
 
 

@@ -5,7 +5,13 @@ import pandas as pd
 from sim.records.record import Record
 from sim.report.display import View
 from sim.report.gaming_views import deviation_views, equilibrium_views
-from sim.report.network_views import has_network, mean_prices, network_notes, network_views
+from sim.report.network_views import (
+    has_network,
+    mean_prices,
+    only_priced,
+    network_notes,
+    network_views,
+)
 from sim.report.study_views import study_caveats, study_views
 from sim.report.trial_views import trial_caveats, trial_views
 
@@ -89,15 +95,19 @@ def scorecard(results: Record) -> View:
         has_loss=(markets["suppliers_with_loss"] > 0).astype(float),
         has_self_scheduler=(markets["suppliers_self_scheduling"] > 0).astype(float),
     )
-    table = cleared.groupby("scheme", sort=False, as_index=False).agg(
-        price=("price", "mean"),
-        highest_price=("price", "max"),
-        consumer_payment=("consumer_payment", "mean"),
-        external_uplift=("external_uplift", "mean"),
-        total_profit=("total_profit", "mean"),
-        efficiency_loss=("efficiency_loss", "mean"),
-        rounds_with_loss=("has_loss", "mean"),
-        rounds_self_scheduling=("has_self_scheduler", "mean"),
+    table = (
+        only_priced(cleared)
+        .groupby("scheme", sort=False, as_index=False)
+        .agg(
+            price=("price", "mean"),
+            highest_price=("price", "max"),
+            consumer_payment=("consumer_payment", "mean"),
+            external_uplift=("external_uplift", "mean"),
+            total_profit=("total_profit", "mean"),
+            efficiency_loss=("efficiency_loss", "mean"),
+            rounds_with_loss=("has_loss", "mean"),
+            rounds_self_scheduling=("has_self_scheduler", "mean"),
+        )
     )
     if has_network(results):  # the highest of the means would pass for the highest at any bus
         table = table.drop(columns="highest_price")
@@ -166,7 +176,7 @@ def has_periods(results: Record) -> bool:
 def _title(results: Record) -> str:
     demand, periods = results.markets["demand"].iloc[0], results.prices["period"].max()
     if has_periods(results):
-        return f"{scenario_name(results)}: {periods} periods, {demand:,.12g} MWh"
+        return f"{scenario_name(results)}: {periods} periods, {demand:,.8g} MWh"
     return f"{scenario_name(results)} at demand {demand:,.12g}"
 
 

@@ -3,14 +3,17 @@
 import io
 import os
 import re
+import threading
 import tomllib
 import zipfile
 from importlib.util import find_spec
 
 import pandas as pd
 import pytest
+import solara
 from playwright.sync_api import expect, sync_playwright
 
+from scenarios import load_scenario
 from tests.browser import Visitor, find_chromium, served
 
 HEADER = "name,capacity,min_output,startup_cost,marginal_cost\n"
@@ -53,6 +56,34 @@ def test_the_live_market_steps_plays_and_resets(visitor):
     expect(visitor.page.locator("td.alert", has_text="-53.00").first).to_be_visible()
     visitor.choose("Suppliers bid", "markup")
     expect(visitor.tile("price")).to_have_text("3.300")
+
+
+@pytest.mark.filterwarnings("ignore:.*found despite early return")  # in Mesa
+def test_play_waits_for_a_redraw_which_would_otherwise_never_end():
+    from sim.ui.lab import Lab  # slow to import, and the other tests need it only in the server
+
+    is_slow, labs = solara.reactive(False), []
+    has_begun, may_end = threading.Event(), threading.Event()
+
+    @solara.component
+    def page():
+        solara.use_memo(lambda: labs.append(Lab(load_scenario("scarf"))), [])
+        if is_slow.value:
+            has_begun.set()
+            may_end.wait(60)
+        solara.Text("")
+
+    _, context = solara.render(page(), handle_error=False)
+    labs[0].changing.wait(300)
+    threading.Thread(target=is_slow.set, args=[True]).start()
+    assert has_begun.wait(60)
+    (play := threading.Thread(target=labs[0].model.value.step)).start()
+    play.join(1)
+    has_waited = play.is_alive()
+    may_end.set()
+    play.join(60)
+    context.close()
+    assert (has_waited, play.is_alive()) == (True, False)
 
 
 def test_an_impossible_demand_keeps_the_market(visitor):
@@ -104,6 +135,28 @@ def test_a_fleet_is_edited_and_downloaded(visitor):
         markets = pd.read_csv(io.BytesIO(archive.read("markets.csv")))
     assert markets["consumer_payment"].tolist() == pytest.approx([195.5])
     assert b"195.50" in visitor.download("Report")
+
+
+def test_a_network_is_stepped_compared_deviated_on_and_edited(visitor):
+    grid = visitor.page.get_by_alt_text("The grid under mzu")
+    visitor.choose("Scenario", "three-bus")
+    expect(visitor.tile("congestion_rent")).to_have_text("4,500.00")
+    visitor.press("Step")
+    expect(visitor.tile("round")).to_have_text("2")
+    expect(visitor.row("West-City")).to_contain_text("45.000")
+    expect(grid).to_be_visible()
+    visitor.open("Try a deviation")
+    expect(visitor.row("marginal").get_by_role("cell").last).to_have_text("20.000")
+
+    visitor.open("Your own market")
+    visitor.type("Bus", "City")
+    visitor.press("Apply")
+    visitor.open("Live market")
+    expect(visitor.row("Coal")).to_contain_text("City")
+    expect(visitor.row("Gas")).to_contain_text("East")
+    expect(visitor.tile("congestion_rent")).to_have_text("0.00")
+    visitor.open("Compare schemes")
+    expect(visitor.page.get_by_text("No line is full.")).to_be_visible()
 
 
 def test_a_bad_upload_changes_nothing_and_a_name_stays_text(visitor, tmp_path):

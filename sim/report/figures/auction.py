@@ -35,7 +35,8 @@ OUTCOMES = {
 
 def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -> Figure:
     """A panel for each of the `measures`, which maps columns to labels."""
-    figure, axes = canvas(1, len(measures), height=1.2 + 0.35 * len(markets), sharey=True)
+    height, width = 1.2 + 0.35 * len(markets), max(9, 2.25 * len(measures))
+    figure, axes = canvas(1, len(measures), height, width, sharey=True)
     colours = palette(markets["scheme"])
     for ax, (column, label) in zip(axes, measures.items(), strict=True):
         values = markets[column].astype(float)

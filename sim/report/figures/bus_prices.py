@@ -22,7 +22,8 @@ from sim.report.style import (
     short_name,
 )
 
-_SAME = 1e-6  # relative; the solvers' noise must not look like congestion
+_NARROWEST = 0.1  # of the prices' size; a few cents must not look like the whole scale
+_MANY_BUSES, _TAIL = 200, 0.02
 _ROW, _TALLEST = 0.115, 18  # inches: for a name to be read, and for the figure
 
 
@@ -30,18 +31,18 @@ class PriceScale:
     NO_PRICE = "#E4E4E4"
 
     def __init__(self, prices: pd.DataFrame) -> None:
+        """A few buses among many, or one scheme's spike, would leave the rest in one colour."""
         by_scheme = prices.groupby("scheme")["price"]
-        lows, highs = by_scheme.min().dropna(), by_scheme.max().dropna()
+        tail = _TAIL * (prices["bus"].nunique() > _MANY_BUSES)
+        lows, highs = by_scheme.quantile(tail).dropna(), by_scheme.quantile(1 - tail).dropna()
         low, high = lows.min(), highs.max()
         if len(highs) >= FEWEST_FOR_A_SPIKE and (usual := (highs - lows).median()) > 0:
-            # One scheme's spike would leave all the others in a single colour.
             low = lows[lows >= lows.median() - usual].min()
             high = highs[highs <= highs.median() + usual].max()
-        self._beyond = ("neither", "min", "max", "both")[
-            int(lows.min() < low) + 2 * int(highs.max() > high)
-        ]
-        if high - low <= _SAME * max(abs(low), abs(high)):
-            low, high = low - (abs(low) / 10 or 1), high + (abs(high) / 10 or 1)
+        lacking = max(0.0, (_NARROWEST * max(abs(low), abs(high)) or 1.0) - (high - low))
+        low, high = low - lacking / 2, high + lacking / 2
+        below, above = prices["price"].min() < low, prices["price"].max() > high
+        self._beyond = ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
         self.norm = Normalize(low, high)
         self.cmap = colormaps["viridis"].with_extremes(bad=self.NO_PRICE)
 

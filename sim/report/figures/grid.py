@@ -18,7 +18,8 @@ from sim.report.figures.layout import Places, places_of
 from sim.report.style import SUBTITLE, canvas, literal, short_name, short_number
 
 _LINE, _FULL, _LOSS = "#A8A8A8", "#E8590C", "#B2182B"
-_FEW_BUSES, _MOST_NAMED, _MOST_SINGLED_OUT = 12, 40, 8
+_FEW_BUSES, _MOST_NAMED, _MOST_SINGLED_OUT = 12, 40, 5
+_CROWD = 200  # buses, among which labels and full lines must go on top
 _MOST_SHAPES = 1000  # in an SVG, beyond which they become one image
 _ALONG = np.linspace(0, 1, 9)
 
@@ -44,28 +45,35 @@ def grid_maps(
     shape = np.clip(np.ptp(places.imag) / (np.ptp(places.real) or 1e-300), 0.4, 0.95)
     up = across * (min(shape, 0.55) if width == 6 else shape)
     figure, axes = canvas(rows, columns, height=0.5 + rows * (up + 0.4), width=width)
-    radius = float(np.clip(12 * math.sqrt(across * up / len(places)), 1.0, 9 - 1.2 * columns))
+    radius = float(np.clip(9 * math.sqrt(across * up / len(places)), 0.8, 9 - 1.2 * columns))
     is_link = np.array([line["reactance"] is None for line in scenario["lines"]], bool)
     drawing = _Drawing(places, _routes(places, ends), is_link, radius, scale)
     for ax in axes:
         ax.set_axis_off()
     for ax, (scheme, snapshot) in zip(axes, snapshots.items(), strict=False):
         drawing.draw(ax, snapshot)
-        ax.set_title(literal(f"{scheme}: {_range(snapshot.prices['price'])}"), **SUBTITLE)
+        unit = " $/MWh" * (columns < 3)
+        ax.set_title(literal(f"{scheme}: {_range(snapshot.prices['price'], unit)}"), **SUBTITLE)
     scale.add_bar(figure, axes, rows)
     if keys := drawing.keys(list(snapshots.values())):
-        figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+        style: dict[str, Any] = {"ncols": 2 if width == 6 else 4, "frameon": False, "fontsize": 9}
+        figure.legend(handles=keys, loc="outside lower center", **style)
     if columns == 1 or is_small:
         figure.draw_without_rendering()  # labels need to know their room
         for ax, snapshot in zip(axes, snapshots.values(), strict=False):
-            avoided = places if len(places) <= 5 * _MOST_NAMED else places[:0]
+            arrows = drawing.routes[snapshot.flows["full"].to_numpy(bool), len(_ALONG) // 2]
+            avoided = np.concatenate([places, arrows]) if len(places) <= _CROWD else arrows[:_CROWD]
             add_labels(ax, _labels(places, ends, snapshot, columns == 1), avoided, radius + 3)
     return figure
 
 
-def _range(prices: "pd.Series[float]") -> str:
-    ends = dict.fromkeys(short_number(end) for end in (prices.min(), prices.max()))
-    return f"{' to '.join(ends)} $/MWh" if prices.notna().any() else "no price"
+def _range(prices: "pd.Series[float]", unit: str) -> str:
+    ends = dict.fromkeys(_amount(end) for end in (prices.min(), prices.max()))
+    return " to ".join(ends) + unit if prices.notna().any() else "no price"
+
+
+def _amount(value: float) -> str:
+    return f"{value:.2f}".removesuffix(".00") if 1 <= abs(value) < 1000 else short_number(value)
 
 
 def _routes(places: Places, ends: Indices) -> Places:
@@ -101,12 +109,15 @@ class _Drawing(NamedTuple):
 
     def _lines(self, ax: Axes, flows: pd.DataFrame) -> None:
         is_full, thin = flows["full"].to_numpy(bool), float(np.clip(self.radius / 5, 0.35, 1.3))
-        for chosen, colour, width, layer in ((~is_full, _LINE, thin, 1), (is_full, _FULL, 2.2, 3)):
+        styles = [
+            (~is_full, _LINE, thin, 1),
+            (is_full, _FULL, 2.2, 3 if len(self.places) > _CROWD else 1),
+        ]
+        for chosen, colour, width, layer in styles:
             for kind, dashes in ((~self.is_link, "-"), (self.is_link, "--")):
                 routes = _xy(self.routes[chosen & kind])
                 style: dict[str, Any] = {"color": colour, "lw": width, "ls": dashes}
-                layer_of_kind = layer if len(self.places) > 5 * _MOST_NAMED else layer / 2
-                lines = LineCollection(list(routes), zorder=layer_of_kind, **style)
+                lines = LineCollection(list(routes), zorder=layer, **style)
                 lines.set_rasterized(len(routes) > _MOST_SHAPES)
                 ax.add_collection(lines)
         flow, chord = flows["flow"].to_numpy(), self.routes[:, -1] - self.routes[:, 0]
@@ -168,11 +179,10 @@ def _labels(
     buses += [*ends[costliest].ravel(), *(range(len(places)) if len(places) <= _MOST_NAMED else ())]
     for bus in dict.fromkeys(buses):
         name, price = short_name(prices["bus"].iloc[bus]), prices["price"].iloc[bus]
-        text = name if math.isnan(price) else f"{name}: ${short_number(price)}"
+        text = name if math.isnan(price) else f"{name}: ${_amount(price)}"
         yield places[bus], text, "#222222"
     number = pd.Index(prices["bus"])
-    for unit in snapshot.losers.nsmallest(_MOST_SINGLED_OUT * is_alone, "profit").to_dict(
-        "records"
-    ):
-        text = f"{short_name(unit['supplier'])} loses ${short_number(-unit['profit'])}"
+    worst = snapshot.losers.nsmallest(_MOST_SINGLED_OUT * is_alone, "profit")
+    for unit in worst.to_dict("records"):
+        text = f"{short_name(unit['supplier'])} loses ${_amount(-unit['profit'])}"
         yield places[number.get_loc(unit["bus"])], text, _LOSS

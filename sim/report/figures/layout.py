@@ -17,7 +17,7 @@ Places = NDArray[np.complex128]
 _MOST_PAIRS, _FEWEST_PIVOTS = 150_000, 30
 _SWEEPS = 80
 _MOST_UNFOLDED = 30  # islands; smaller ones become rings
-_SEA = 1.5  # between islands, in lengths of a line
+_SEA = 1.0  # between islands, in lengths of a line
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 

@@ -10,6 +10,8 @@ from sim.report.figures.grid import Snapshot, grid_maps
 from sim.report.network_views import has_bus_prices, leading_scheme
 from sim.report.style import Plot
 
+_BIDS = {"deviate": ", before anyone deviates", "equilibrium": ", with truthful bids"}
+
 
 def grid_plots(results: Record) -> Iterator[Plot]:
     if not has_bus_prices(results):
@@ -28,13 +30,15 @@ def grid_plots(results: Record) -> Iterator[Plot]:
     }
     scale, is_day = PriceScale(prices_now), prices["period"].max() > 1
     losses = "; losses are over the day" * bool(is_day and len(tables[2]))
+    when += _BIDS.get(results.command, "")
     alone = grid_maps(scenario, {leading: snapshots[leading]}, scale)
     yield Plot("grid", f"The grid under {leading}{when}{losses}", alone)
     if len(snapshots) > 1:
         caption = f"The grid under each scheme{when}, on one scale"
         yield Plot("grid-by-scheme", caption, grid_maps(scenario, snapshots, scale))
     if is_day:
-        yield Plot("bus-prices", "Prices by bus and hour", by_bus_and_hour(prices, leading))
+        caption = f"Prices by bus and hour{_BIDS.get(results.command, '')}"
+        yield Plot("bus-prices", caption, by_bus_and_hour(prices, leading))
 
 
 def _moment(results: Record, scheme: str) -> tuple[int, int, str]:
@@ -52,11 +56,12 @@ def _moment(results: Record, scheme: str) -> tuple[int, int, str]:
     ranked = moments.fillna(0).round(6).sort_values([*measures, "demand"], ascending=False)
     top: pd.Series[float] = ranked.iloc[0]
     number, period = ranked.index[0]
-    why = "the most congested" if top["full"] else "the highest, with no line full"
+    why = "that of highest demand; no line is ever full"
+    if top["rent"] or top["full"]:
+        why = "the most congested" if top["rent"] else "one with the most full lines"
     if results.command == "sweep":
-        return number, period, f" at demand {top['demand']:,.6g}, {why}" * has_rounds
+        return number, period, f" at {top['demand']:,.6g} MW, of all rounds {why}" * has_rounds
     when = f" in round {number:,}" * has_rounds
     if prices["period"].max() > 1:
-        why = why.replace("the highest", "that of highest demand")
         when += f"{',' * has_rounds} in hour {period}, {why}"
     return number, period, when
