@@ -36,7 +36,7 @@ def mean_prices(prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def only_priced(markets: pd.DataFrame) -> pd.DataFrame:
-    """Blanks a round without demand, which has no price, so that all means cover the same rounds."""
+    """Blanks the rounds that have no price, so that all means cover the same ones."""
     amounts = markets.select_dtypes("float")
     return markets.assign(
         **{str(name): amounts[name].where(markets["price"].notna()) for name in amounts}

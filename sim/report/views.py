@@ -8,9 +8,9 @@ from sim.report.gaming_views import deviation_views, equilibrium_views
 from sim.report.network_views import (
     has_network,
     mean_prices,
-    only_priced,
     network_notes,
     network_views,
+    only_priced,
 )
 from sim.report.study_views import study_caveats, study_views
 from sim.report.trial_views import trial_caveats, trial_views

@@ -27,25 +27,31 @@ _PAGE = 12
 
 @solara.component
 def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> None:
-    rows, set_rows = solara.use_state([each.model_dump() for each in scenario.suppliers])
-    caps, set_caps = solara.use_state({key: getattr(scenario, key) for key in _CAPS})
+    draft: dict[str, Any] = solara.use_memo(lambda: _draft_of(scenario), [])
+    shown, show = solara.use_state(dict(draft))
     page, set_page = solara.use_state(1)
     error, set_error = solara.use_state("")
-    fields = _FIELDS | ({"bus": "Bus"} if scenario.buses else {})
+    rows, fields = shown["suppliers"], _FIELDS | ({"bus": "Bus"} if scenario.buses else {})
+
+    def change(key: str, value: Any) -> None:
+        draft[key] = value  # at once, since Apply can be pressed before the page is redrawn
+        show(dict(draft))
 
     def edit(place: int, key: str, text: str) -> None:
-        set_rows(
-            lambda old: [*old[:place], old[place] | {key: text.strip() or None}, *old[place + 1 :]]
-        )
+        old, new = draft["suppliers"], {key: text.strip() or None}
+        change("suppliers", [row | new if at == place else row for at, row in enumerate(old)])
+
+    def remove(place: int) -> None:
+        change("suppliers", [row for at, row in enumerate(draft["suppliers"]) if at != place])
 
     def add() -> None:
-        bus = scenario.buses[0].name if scenario.buses else None
-        set_rows([*rows, {"name": f"New {len(rows) + 1}", "bus": bus, **_NEW}])
-        set_page(len(rows) // _PAGE + 1)
+        old, bus = draft["suppliers"], scenario.buses[0].name if scenario.buses else None
+        change("suppliers", [*old, {"name": f"New {len(old) + 1}", "bus": bus, **_NEW}])
+        set_page(len(old) // _PAGE + 1)
 
     def apply() -> None:
         try:
-            on_scenario(scenario.replace(suppliers=rows, **caps))
+            on_scenario(scenario.replace(**draft))
             set_error("")
         except InputError as refusal:
             set_error(str(refusal))
@@ -53,22 +59,26 @@ def FleetEditor(scenario: Scenario, on_scenario: Callable[[Scenario], None]) -> 
     with solara.Div(classes=["editor", *["with-buses"] * bool(scenario.buses)]):
         for place in range((page - 1) * _PAGE, min(page * _PAGE, len(rows))):
             _Row(fields, rows[place], partial(edit, place))
-            solara.Button(
-                "Remove",
-                on_click=partial(set_rows, rows[:place] + rows[place + 1 :]),
-                text=True,
-                small=True,
-            )
-    if len(rows) > _PAGE or page > 1:
-        pages = max(page, (len(rows) - 1) // _PAGE + 1)
-        solara.v.Pagination(v_model=page, on_v_model=set_page, length=pages, total_visible=7)
+            solara.Button("Remove", on_click=partial(remove, place), text=True, small=True)
+    _Pages(len(rows), page, set_page)
     with solara.Row(style="align-items: center"):
         solara.Button("Add a supplier", on_click=add, text=True)
         for key, label in _CAPS.items():
-            _Cell(label, caps[key], lambda text, key=key: set_caps(caps | {key: text or None}))
+            _Cell(label, shown[key], lambda text, key=key: change(key, text or None))
         solara.Button("Apply", on_click=apply, color="primary")
     if error:
         solara.Error(error, classes=["message"])
+
+
+def _draft_of(scenario: Scenario) -> dict[str, Any]:
+    rows = [each.model_dump() for each in scenario.suppliers]
+    return {"suppliers": rows} | {key: getattr(scenario, key) for key in _CAPS}
+
+
+def _Pages(rows: int, page: int, on_page: Callable[[int], None]) -> None:
+    if rows > _PAGE or page > 1:
+        pages = max(page, (rows - 1) // _PAGE + 1)
+        solara.v.Pagination(v_model=page, on_v_model=on_page, length=pages, total_visible=7)
 
 
 def _Row(fields: dict[str, str], row: dict[str, Any], edit: Callable[[str, str], None]) -> None:
