@@ -62,7 +62,8 @@ def network_views(results: Record) -> list[View]:
 
 
 def _judged(results: Record, table: str) -> pd.DataFrame:
-    return results[table][results[table]["round"] > results.settings.get("burn_in", 0)]
+    early: int = results.settings.get("burn_in", 0)
+    return results[table][results[table]["round"] > early]
 
 
 def _spread(results: Record) -> View:

@@ -134,14 +134,15 @@ class _Drawing(NamedTuple):
     def _buses(self, ax: Axes, snapshot: Snapshot) -> None:
         prices = snapshot.prices["price"].to_numpy()
         order = np.argsort(np.abs(prices - snapshot.prices["price"].median()))  # odd ones on top
+        places = self.places[order]
         ax.scatter(
-            *_xy(self.places[order]).T, s=(2 * self.radius) ** 2, zorder=2,
+            places.real, places.imag, s=(2 * self.radius) ** 2, zorder=2,
             c=self.scale.colours(prices[order]), ec="#444444", lw=0.5 * (self.radius > 2.5),
             rasterized=len(order) > _MOST_SHAPES,
         )  # fmt: skip
-        loses = snapshot.prices["bus"].isin(snapshot.losers["bus"]).to_numpy()
+        losing = self.places[snapshot.prices["bus"].isin(snapshot.losers["bus"]).to_numpy()]
         ring = (2 * self.radius + 5) ** 2
-        ax.scatter(*_xy(self.places[loses]).T, s=ring, fc="none", ec=_LOSS, lw=1.3, zorder=4)
+        ax.scatter(losing.real, losing.imag, s=ring, fc="none", ec=_LOSS, lw=1.3, zorder=4)
 
     def keys(self, snapshots: list[Snapshot]) -> list[Line2D]:
         """The legend, of what there is to see."""

@@ -63,7 +63,8 @@ def _filled_in(places: Places, graph: Any) -> Places:
 
 def _spiral(count: int) -> Places:
     """Directions of which no two are alike."""
-    return np.exp(1j * _GOLDEN_ANGLE * np.arange(1, count + 1))
+    directions: Places = np.exp(1j * _GOLDEN_ANGLE * np.arange(1, count + 1))
+    return directions
 
 
 def _side_by_side(graph: Any) -> Places:
@@ -89,7 +90,8 @@ def _side_by_side(graph: Any) -> Places:
 
 
 def _ring(count: int) -> Places:
-    return -np.exp(2j * np.pi * np.arange(count) / count) * math.sqrt(count) / 3
+    turns = np.exp(2j * np.pi * np.arange(count) / count)
+    return np.asarray(-turns * math.sqrt(count) / 3, np.complex128)
 
 
 def _unfolded(graph: Any) -> Places:
