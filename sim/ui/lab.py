@@ -75,6 +75,8 @@ class LiveModel(MarketModel):
     def __init__(self, lab: "Lab", setup: Setup | None = None) -> None:
         self.lab, self.setup = lab, setup or lab.setup
         super().__init__(self.setup.market(), self.setup.scheme, seed=self.setup.seed)
+        # Mesa 3.5 wraps `step`, and skips it while another thread is in it. Play would not wait.
+        vars(self).pop("step", None)
         if setup is None:
             lab.stepping.start(self._advance_and_show)
 

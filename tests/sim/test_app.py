@@ -77,13 +77,18 @@ def test_play_waits_for_a_redraw_which_would_otherwise_never_end():
     labs[0].changing.wait(300)
     threading.Thread(target=is_slow.set, args=[True]).start()
     assert has_begun.wait(60)
-    (play := threading.Thread(target=labs[0].model.value.step)).start()
-    play.join(1)
-    has_waited = play.is_alive()
+    # After Pause and Play, the old thread and the new one are both there.
+    plays = [threading.Thread(target=labs[0].model.value.step) for _ in range(2)]
+    for play in plays:
+        play.start()
+        play.join(0.8)
+    have_waited = [play.is_alive() for play in plays]
     may_end.set()
-    play.join(60)
+    for play in plays:
+        play.join(60)
     context.close()
-    assert (has_waited, play.is_alive()) == (True, False)
+    assert have_waited == [True, True]
+    assert not any(play.is_alive() for play in plays)
 
 
 def test_an_impossible_demand_keeps_the_market(visitor):
