@@ -1,4 +1,4 @@
-"""What each unit saves the market over a day. Each costs a commitment solve of its own."""
+"""What each unit saves a general market. Each costs a commitment solve of its own."""
 
 import numpy as np
 from scipy import sparse
@@ -34,7 +34,7 @@ def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
         saved[unit] = cost - auction.least_cost
         solved_count += solved.finished
         needed += [unit] * is_needed
-    notes = [f"Each saving under vcg is known to {budget.gap:.0e} of the day's cost."] * (
+    notes = [f"Each saving under vcg is known to {budget.gap:.0e} of the total cost."] * (
         budget.gap > 0
     )
     if solved_count < len(running):
