@@ -16,7 +16,7 @@ import sim
 from benchmarks.measure import DATA, markdown, seconds, timed
 from market import Auction, SolverOptions, choose_schemes
 from market.bids import truthful_bids
-from market.clearing.general.unit_block import fleet_blocks
+from market.clearing.general.blocks import fleet_blocks
 from scenarios import load_scenario
 from scenarios.loading import BUILT_IN
 

@@ -18,7 +18,7 @@ from benchmarks.day import egret_data, first_periods_of
 from benchmarks.measure import DATA, limit_row, markdown, seconds, timed, timed_each
 from benchmarks.scale import run_command
 from market import Auction
-from market.clearing.general.unit_block import fleet_blocks
+from market.clearing.general.blocks import fleet_blocks
 from scenarios import Scenario, load_scenario
 from tests.networks import auction_of, congested_rts_day
 

@@ -18,6 +18,9 @@ from market.support.arrays import Floats, read_only
 from market.system.demand import Demand
 from market.system.fleet import Fleet
 
+_ROUNDING = 1e-9
+_ON_SHEDDING = " With shed_load = true, or --shed-load, demand may go unserved at a scarcity price."
+
 
 class Auction:
     """All that the ISO knows in one round. It clears once, however many schemes price it.
@@ -50,6 +53,18 @@ class Auction:
     def tie_order(self) -> tuple[int, ...]:
         return tie_order(self.fleet, self.bids, self.listing)
 
+    @property
+    def has_trade(self) -> bool:
+        """Whether there is anything to price."""
+        return self.demand.total > 0 or self.fleet.is_two_sided
+
+    @property
+    def served(self) -> float:
+        """The firm demand that the least-cost schedule meets, in MWh."""
+        places = self.schedule.places
+        served = self.demand.total - (float(places.unserved.sum()) if places else 0.0)
+        return served if served > _ROUNDING * self.demand.total else 0.0
+
     def start_budget(self) -> Budget:
         """The gap and time for one piece of work on this auction."""
         return self.backend.start_budget(self)
@@ -65,13 +80,17 @@ class Auction:
     def _cleared(self) -> Schedule | InfeasibleDemandError | UnsolvedError:
         try:
             return self.backend.clear(self)
-        except (InfeasibleDemandError, UnsolvedError) as failure:
+        except InfeasibleDemandError as failure:
+            return InfeasibleDemandError(
+                str(failure) + _ON_SHEDDING * (not self.demand.may_be_shed)
+            )
+        except UnsolvedError as failure:
             return failure
 
     @cached_property
     def least_cost(self) -> float:
-        """The cost of that schedule, as bid."""
-        return float(self.bid_costs().sum())
+        """The cost of that schedule, as bid, less what buyers bid and with any lost load."""
+        return float(self.bid_costs().sum()) + self.schedule.shortage_cost
 
     @cached_property
     def gross_cost(self) -> float:
@@ -109,8 +128,12 @@ class Auction:
         note: str = "",
     ) -> Settlement:
         """Settle the least-cost schedule. One number serves for every bus, period or unit."""
-        by_unit, nodal = self.marginal_bids.shape, self.schedule.nodal
-        by_place = nodal.load.shape if nodal else (*by_unit[:-1], self.demand.periods)
+        by_unit, places = self.marginal_bids.shape, self.schedule.places
+        by_place = (
+            places.load.shape
+            if places and self.fleet.is_nodal
+            else (*by_unit[:-1], self.demand.periods)
+        )
         return Settlement(
             self.schedule,
             _spread(prices, by_place, "prices"),

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from market.errors import InputError
 from market.support.arrays import Floats
+from market.system.fleet import Unit
 
 
 class Cost(NamedTuple):
@@ -36,6 +37,8 @@ class BidCaps:
     min_marginal: float
     max_marginal: float
     max_startup: float
+    is_buying: bool = False
+    """Whether they are a buyer's, which gains by bidding low."""
 
     def __post_init__(self) -> None:
         if not -math.inf < self.min_marginal <= self.max_marginal < math.inf:
@@ -51,6 +54,13 @@ class BidCaps:
             f"b from {self.min_marginal:,.6g} to {self.max_marginal:,.6g} $/MWh, "
             f"f up to {self.max_startup:,.9g} $"
         )
+
+    def for_unit(self, unit: Unit, marginal_cost: float) -> "BidCaps":
+        """Buyers and stores bid no f, and a buyer may always bid its value."""
+        if unit.kind == "buyer":
+            ends = min(self.min_marginal, marginal_cost), max(self.max_marginal, marginal_cost)
+            return BidCaps(*ends, 0.0, is_buying=True)
+        return self if unit.role is None else replace(self, max_startup=0.0)
 
     def allows(self, bid: Bid) -> bool:
         return (

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 from market.auction import Auction
 from market.bids import Bid
@@ -14,11 +15,23 @@ from market.system.fleet import Fleet
 _REMEMBERED = 32
 
 
+class Yardstick(NamedTuple):
+    """Of the least-cost schedule."""
+
+    net_cost: float
+    """Less what buyers bid, and with any lost load."""
+    supply_cost: float
+
+    @classmethod
+    def of(cls, auction: Auction) -> "Yardstick":
+        return cls(auction.least_cost, float(auction.bid_costs()[~auction.fleet.is_buyer].sum()))
+
+
 class ClearingHouse:
     def __init__(self, fleet: Fleet, options: SolverOptions | None = None) -> None:
         self.fleet, self.options = fleet, options or SolverOptions()
         self.auction = lru_cache(_REMEMBERED)(self._open)
-        self.least_cost = lru_cache(_REMEMBERED)(self._least_cost)
+        self.yardstick = lru_cache(_REMEMBERED)(self._yardstick)
 
     def __reduce__(self) -> tuple[object, ...]:
         return ClearingHouse, (self.fleet, self.options)  # a copy starts with nothing remembered
@@ -26,10 +39,13 @@ class ClearingHouse:
     def _open(self, bids: tuple[Bid, ...], demand: Demand, listing: tuple[int, ...]) -> Auction:
         return Auction(self.fleet, bids, demand, self.options, listing)
 
-    def _least_cost(self, bids: tuple[Bid, ...], demand: Demand) -> float:
+    def _yardstick(self, bids: tuple[Bid, ...], demand: Demand) -> Yardstick:
         """Of a demand that can be met; NaN if no schedule is found in time."""
         auction = self.auction(bids, demand, self.fleet.positions)
         try:
-            return auction.backend.least_cost(auction)
+            if self.fleet.is_two_sided or demand.may_be_shed:
+                return Yardstick.of(auction)
+            cost = auction.backend.least_cost(auction)
         except UnsolvedError:
-            return math.nan
+            cost = math.nan
+        return Yardstick(cost, cost)

@@ -14,7 +14,7 @@ from market.system.fleet import Fleet
 
 
 class Monitor:
-    """A markup of None leaves that part of the bid free."""
+    """A markup of None leaves that part of the bid free. Buyers are not held."""
 
     def __init__(
         self,
@@ -27,7 +27,7 @@ class Monitor:
         self._fleet, self._pivotal_only, self._options = fleet, pivotal_only, options
         reference = np.array(costs, dtype=np.float64)
         marked_up = reference + np.abs(reference) * np.array(markups, dtype=np.float64)
-        self._ceilings = np.where(np.isnan(marked_up), np.inf, marked_up)
+        self._ceilings = np.where(np.isnan(marked_up) | fleet.is_buyer[:, None], np.inf, marked_up)
 
     def ceilings(self, demand: Demand) -> Floats:
         """The highest (b, f) that each unit may bid at this demand."""

@@ -8,16 +8,17 @@ import numpy as np
 from market.support.arrays import Flags, Floats, Indices
 
 
-class Nodal(NamedTuple):
-    """Where on a network the power goes."""
+class Places(NamedTuple):
+    """Where the power goes, on a network or in a market with buyers, stores or shed load."""
 
     buses: Indices
     """By unit."""
     flows: Floats
     """By line and period."""
     load: Floats
-    """By bus and period, as is `has_price`."""
+    """By bus and period, as are the rest."""
     has_price: Flags
+    unserved: Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +29,7 @@ class Schedule:
     quantity: Floats
     reserve: Floats
     energy: Floats
-    """By unit: its output over all periods, in MWh."""
+    """By unit: its output over all periods, in MWh. A buyer's is negative."""
     startups: Floats | Flags
     """By unit: how many times it incurs f."""
     other_costs: Floats | float
@@ -42,7 +43,11 @@ class Schedule:
     """False where an equally cheap schedule may have precedence. None if there is no tie rule."""
     precision: float = 0.0
     """The error that a solver may have left in it and its prices, as a share of the money."""
-    nodal: Nodal | None = None
+    places: Places | None = None
+    charging: Floats | None = None
+    """By unit and period, where there are stores: what they take in. `quantity` is net of it."""
+    shortage_cost: float = 0.0
+    """The value of the load that is shed."""
 
     @classmethod
     def of_one_period(
@@ -59,20 +64,25 @@ class Schedule:
         arrays = running[..., None], column, np.zeros(column.shape), quantity, running
         return cls(*arrays, 0.0, engine, proven, gap, tie_rule_applied)
 
+    @property
+    def metered(self) -> Floats:
+        """By unit: the MWh that b applies to."""
+        return self.energy if self.charging is None else self.energy + self.charging.sum(axis=-1)
+
     def costs(self, marginal: Floats, startup: Floats) -> Floats:
         """What each unit's part costs at these values of b and f, be they bid or true."""
-        return marginal * self.energy + startup * self.startups + self.other_costs
+        return marginal * self.metered + startup * self.startups + self.other_costs
 
     def gross_cost(self, marginal: Floats, startup: Floats) -> float:
         """The total with no term cancelling another, or 1 where there are none."""
-        terms = np.abs(marginal) * self.energy + startup * self.startups + np.abs(self.other_costs)
-        return float(terms.sum()) or 1.0
+        terms = np.abs(marginal * self.metered) + startup * self.startups + np.abs(self.other_costs)
+        return float(terms.sum()) + self.shortage_cost or 1.0
 
     def faced(self, prices: Floats) -> Floats:
         """The prices, each unit's at its own bus, to set against `quantity`."""
-        if self.nodal is None:
+        if self.places is None:
             return prices[..., None, :]
-        faced: Floats = np.broadcast_to(prices, self.nodal.load.shape)[self.nodal.buses]
+        faced: Floats = np.broadcast_to(prices, self.places.load.shape)[self.places.buses]
         return faced
 
     def revenues(self, prices: Floats, reserve_prices: Floats | None) -> Floats:

@@ -23,6 +23,7 @@ class Statement(NamedTuple):
     marginal_adjustment: Sequence[float]
     startup_adjustment: float
     reserve: Sequence[float]
+    charging: Sequence[float] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,8 +58,8 @@ class Settlement:
     def statements(self) -> list[Statement]:
         schedule, quantity = self.schedule, self.schedule.quantity.tolist()
         prices: Iterable[list[float]]
-        if nodal := schedule.nodal:
-            prices = schedule.faced(np.where(nodal.has_price, self.prices, np.nan)).tolist()
+        if places := schedule.places:
+            prices = schedule.faced(np.where(places.has_price, self.prices, np.nan)).tolist()
         else:
             served = zip(self.prices.tolist(), map(any, zip(*quantity, strict=True)), strict=True)
             prices = repeat([price if is_served else np.nan for price, is_served in served])
@@ -75,6 +76,7 @@ class Settlement:
             repeat(zeros) if marginal is None else marginal.tolist(),
             repeat(0.0) if startup is None else startup.tolist(),
             schedule.reserve.tolist(),
+            repeat(()) if schedule.charging is None else schedule.charging.tolist(),
             strict=False,
         )
         return list(map(Statement._make, columns))

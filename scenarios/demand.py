@@ -57,8 +57,6 @@ class DemandProcess(Section):
                 "give a number, a profile, a day, distribution 'uniform' with low and high, "
                 "or distribution 'normal' with mean and std"
             )
-        if self.day and not any(self.day):
-            raise ValueError("a day needs some demand, or nothing can be priced")
         if self.day and self.reserves is not None and len(self.reserves) != len(self.day):
             raise ValueError(f"{len(self.day)} periods have {len(self.reserves)} reserves")
         if self.low is not None and self.high is not None and self.low > self.high:
@@ -111,9 +109,11 @@ class Demands(Iterator[Demand]):
     process: DemandProcess
     value_of_lost_load: float
     rng: np.random.Generator
+    may_be_shed: bool = False
     rounds: int = 0
 
     def __next__(self) -> Demand:
         load = self.process.day or [self.process.level(self.rounds, self.rng)]
         self.rounds += 1
-        return Demand(tuple(load), tuple(self.process.reserves or ()), self.value_of_lost_load)
+        reserves = tuple(self.process.reserves or ())
+        return Demand(tuple(load), reserves, self.value_of_lost_load, self.may_be_shed)

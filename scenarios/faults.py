@@ -17,7 +17,13 @@ Locate = Callable[[Sequence[str | int], bool], str]
 """Gives the place in a file of a path of keys, told whether the last key is an unknown one."""
 
 _MOST_SHOWN = 100
-ENTRIES = {"suppliers": "supplier", "buses": "bus", "lines": "line"}
+ENTRIES = {
+    "suppliers": "supplier",
+    "buses": "bus",
+    "lines": "line",
+    "buyers": "buyer",
+    "stores": "store",
+}
 
 
 def validated(

@@ -1,8 +1,8 @@
 """Cutting a day-ahead scenario short, or down to one of its periods."""
 
 from market import InputError
-from scenarios.network import Bus
 from scenarios.scenario import Scenario
+from scenarios.schema import Section
 from scenarios.supplier import Supplier
 
 
@@ -19,8 +19,7 @@ def first_periods(scenario: Scenario, periods: int) -> Scenario:
         for each in scenario.suppliers
     ]
     demand = {"day": day[:periods], "reserves": reserves[:periods]}
-    buses = _with_demands_of(scenario, slice(periods))
-    return scenario.replace(suppliers=suppliers, demand=demand, buses=buses)
+    return scenario.replace(suppliers=suppliers, demand=demand, **_cut(scenario, slice(periods)))
 
 
 def one_period(scenario: Scenario, period: int) -> Scenario:
@@ -28,8 +27,8 @@ def one_period(scenario: Scenario, period: int) -> Scenario:
     day, _ = _day(scenario, period, "period")
     suppliers = [_in_period(each, period - 1, scenario.is_in_full) for each in scenario.suppliers]
     name = f"{scenario.name}, period {period}"
-    buses = _with_demands_of(scenario, period - 1)
-    return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1], buses=buses)
+    others = _cut(scenario, period - 1)
+    return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1], **others)
 
 
 def _in_period(supplier: Supplier, period: int, keeps_duty: bool) -> Supplier:
@@ -42,13 +41,17 @@ def _in_period(supplier: Supplier, period: int, keeps_duty: bool) -> Supplier:
     return supplier.model_copy(update=changes)
 
 
-def _with_demands_of(scenario: Scenario, periods: slice | int) -> list[Bus]:
-    return [
-        bus.model_copy(update={"demand": bus.demand[periods]})
-        if isinstance(bus.demand, list)
-        else bus
-        for bus in scenario.buses
-    ]
+def _cut(scenario: Scenario, periods: slice | int) -> dict[str, list[Section]]:
+    """The buses and buyers, with their lists by period cut."""
+    return {
+        key: [
+            each.model_copy(update={field: values[periods]})
+            if isinstance(values := getattr(each, field), list)
+            else each
+            for each in getattr(scenario, key)
+        ]
+        for key, field in (("buses", "demand"), ("buyers", "quantity"))
+    }
 
 
 def _day(scenario: Scenario, number: int, option: str) -> tuple[list[float], list[float]]:

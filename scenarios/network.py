@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, Self
+from typing import Self
 
-from pydantic import Field, ValidatorFunctionWrapHandler, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from market.support.names import unknown_name
 from market.system import network
 from scenarios.demand import DemandProcess
-from scenarios.schema import MOST_PERIODS, Amount, Label, Number, Section
-from scenarios.supplier import Supplier
+from scenarios.participants import Entry
+from scenarios.schema import Amount, Label, Number, NumberByPeriod, Section
+from scenarios.two_sided import Buyer
 
 _MOST_FAULTS = 10
 _ROUNDING = 1e-9  # MW
@@ -19,22 +20,9 @@ _ROUNDING = 1e-9  # MW
 
 class Bus(Section):
     name: Label = Field(description="Unique; text or a whole number")
-    demand: Number | Annotated[list[Number], Field(min_length=1, max_length=MOST_PERIODS)] = Field(
-        0.0, description="In MW, or a list by period; may be negative"
-    )
+    demand: NumberByPeriod = Field(0.0, description="In MW, or a list by period; may be negative")
     x: Number | None = Field(None, description="Where to draw it, such as its longitude")
     y: Number | None = Field(None, description="Likewise, such as its latitude")
-
-    @field_validator("demand", mode="wrap")
-    @classmethod
-    def _one_complaint(cls, value: Any, check: ValidatorFunctionWrapHandler) -> Any:
-        """pydantic would make one for each of the two types."""
-        try:
-            return check(value)
-        except ValueError:
-            raise ValueError(
-                f"should be a finite number, or a list of 1 to {MOST_PERIODS} of them"
-            ) from None
 
     @property
     def demands(self) -> list[float]:
@@ -69,11 +57,9 @@ class Line(Section):
         return self
 
 
-def check_network(
-    buses: Sequence[Bus], lines: Sequence[Line], suppliers: Sequence[Supplier]
-) -> None:
+def check_network(buses: Sequence[Bus], lines: Sequence[Line], entries: Sequence[Entry]) -> None:
     faults = []
-    for fault in _faults(buses, lines, suppliers):
+    for fault in _faults(buses, lines, entries):
         faults.append(fault)
         if len(faults) == _MOST_FAULTS:
             break
@@ -81,15 +67,13 @@ def check_network(
         raise ValueError("\n  ".join(faults))
 
 
-def _faults(
-    buses: Sequence[Bus], lines: Sequence[Line], suppliers: Sequence[Supplier]
-) -> Iterator[str]:
+def _faults(buses: Sequence[Bus], lines: Sequence[Line], entries: Sequence[Entry]) -> Iterator[str]:
     known = Counter(bus.name for bus in buses)
     for kind, names in (("bus", known), ("line", Counter(line.name for line in lines))):
         yield from (f"duplicate {kind} name: {n!r}" for n in names if n and names[n] > 1)
     if len(lengths := {len(bus.demand) for bus in buses if isinstance(bus.demand, list)}) > 1:
         yield f"the buses' lists of demands have from {min(lengths)} to {max(lengths)} periods"
-    places = [(f"supplier {each.name!r}", each.bus) for each in suppliers]
+    places = [(f"{each.kind} {each.name!r}", each.bus) for each in entries]
     for number, line in enumerate(lines, start=1):
         title = f"line {line.name!r}" if line.name else f"line number {number}"
         places += [(title, line.from_bus), (title, line.to_bus)]
@@ -102,18 +86,18 @@ def _faults(
             yield f"{who}: {unknown_name('bus', bus, known)}"
 
 
-def total_demand(buses: Sequence[Bus]) -> DemandProcess | None:
-    """The buses' sum: a day, if any of them has a list."""
-    if not any(any(bus.demands) for bus in buses):
+def total_demand(buses: Sequence[Bus], buyers: Sequence[Buyer]) -> DemandProcess | None:
+    """The buses' sum: a day, if any of them or of the buyers has a list."""
+    if not (buyers or any(any(bus.demands) for bus in buses)):
         return None
-    periods = max(len(bus.demands) for bus in buses)
-    rows = [bus.demands * (periods // len(bus.demands)) for bus in buses]
-    totals = [math.fsum(column) for column in zip(*rows, strict=True)]
+    amounts = [*(bus.demand for bus in buses), *(buyer.quantity for buyer in buyers)]
+    periods = next((len(each) for each in amounts if isinstance(each, list)), 0)
+    rows = [bus.demands * (periods // len(bus.demands) or 1) for bus in buses]
+    totals = [math.fsum(column) for column in zip(*rows, strict=True)] or [0.0] * (periods or 1)
     if (least := min(totals)) < -_ROUNDING:
         raise ValueError(f"the buses' demands add up to {least:.12g} MW, which no unit can take")
     totals = [total if total > _ROUNDING else 0.0 for total in totals]
-    is_day = any(isinstance(bus.demand, list) for bus in buses)
-    return DemandProcess.model_validate({"day": totals} if is_day else totals[0])
+    return DemandProcess.model_validate({"day": totals} if periods else totals[0])
 
 
 def network_of(buses: Sequence[Bus], lines: Sequence[Line]) -> network.Network:

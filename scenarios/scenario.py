@@ -1,6 +1,5 @@
 """A whole market: its suppliers, demand, strategies and rules."""
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike, fspath
@@ -17,6 +16,7 @@ from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
 from scenarios.mitigation import Mitigation
 from scenarios.network import Bus, Line, check_network, network_of, total_demand
+from scenarios.participants import Entry, check_names, check_periods
 from scenarios.readers.linked_files import with_files_read
 from scenarios.schema import (
     MOST_BUSES,
@@ -31,6 +31,7 @@ from scenarios.schema import (
 )
 from scenarios.stuck_units import stuck_units
 from scenarios.supplier import Supplier
+from scenarios.two_sided import Buyer, Store
 from scenarios.units import true_cost, units_of
 
 _DEFAULT_CAP_FACTOR = 10
@@ -50,9 +51,14 @@ class Scenario(Section):
         (), description="Of a network. Without any, the market is one bus. Or a table's file"
     )
     lines: tuple[Line, ...] = Field((), description="Between those buses. Or a table's file")
+    buyers: tuple[Buyer, ...] = Field((), description="Demand that bids. Or a table's file")
+    stores: tuple[Store, ...] = Field((), description="Batteries and the like. Or a table's file")
+    shed_load: bool = Field(
+        False, description="Lets demand go unserved, at the `value_of_lost_load`"
+    )
     all_on: bool = Field(False, description="Holds every unit on, with no start to pay")
     strategy: StrategyChoice = Field(
-        StrategyChoice(name="truthful"), description="How suppliers bid, unless listed below"
+        StrategyChoice(name="truthful"), description="How everyone bids, unless listed below"
     )
     strategies: dict[str, StrategyChoice] = Field(
         {}, description="Strategies by the name of a unit, of a counted supplier, or of a firm"
@@ -68,7 +74,7 @@ class Scenario(Section):
     )
     value_of_lost_load: Amount = Field(
         DEFAULT_VALUE_OF_LOST_LOAD,
-        description="In $/MWh; what `vcg` counts for demand that cannot be met without a unit",
+        description="In $/MWh; the cost of shed load, and of what `vcg` lacks without a unit",
     )
     mitigation: Mitigation | None = Field(None, description="Limits on bids relative to true costs")
 
@@ -80,33 +86,20 @@ class Scenario(Section):
             raise ValueError("a market needs at least one")
         return tuple(value) if isinstance(value, list) else value
 
-    @field_validator("buses", "lines", mode="before")
+    @field_validator("buses", "lines", "buyers", "stores", mode="before")
     @classmethod
     def _within_limit(cls, value: Any, info: ValidationInfo) -> Any:
-        most = MOST_BUSES if info.field_name == "buses" else MOST_LINES
+        most = {"buses": MOST_BUSES, "lines": MOST_LINES}.get(str(info.field_name), MOST_UNITS)
         if isinstance(value, list | tuple) and len(value) > most:
             raise ValueError(f"there are {len(value):,}, and the limit is {most:,}")
         return tuple(value) if isinstance(value, list) else value
 
     @model_validator(mode="after")
-    def _names_are_unambiguous(self) -> Self:
-        if (size := sum(supplier.count for supplier in self.suppliers)) > MOST_UNITS:
-            raise ValueError(f"the fleet has {size:,} units, and the limit is {MOST_UNITS:,}")
-        groups = [supplier.name for supplier in self.suppliers if supplier.count > 1]
-        names = Counter(groups + [name for each in self.suppliers for name in each.unit_names])
-        if repeated := [name for name, count in names.items() if count > 1]:
-            raise ValueError(f"duplicate supplier name: {', '.join(map(repr, repeated[:10]))}")
-        firms = {supplier.firm for supplier in self.suppliers if supplier.firm}
-        for supplier in self.suppliers:
-            for name in firms & {supplier.name, *supplier.unit_names} - {supplier.firm}:
-                raise ValueError(f"{name!r} names both a firm and a supplier outside that firm")
-        for key in self.strategies.keys() - names.keys() - firms:
-            raise unknown_name("supplier or firm in [strategies]", key, [*names, *sorted(firms)])
-        return self
-
-    @model_validator(mode="after")
-    def _network_holds_together(self) -> Self:
-        check_network(self.buses, self.lines, self.suppliers)
+    def _parts_agree(self) -> Self:
+        check_names(self.entries, self.strategies)
+        check_network(self.buses, self.lines, self.entries)
+        if self.total_demand:
+            check_periods(self.entries, self.day)
         if self.total_demand and (network := self.fleet.network):
             by_period = any(isinstance(bus.demand, list) for bus in self.buses)
             if self.demand and by_period and not self.day:
@@ -120,34 +113,25 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _caps_allow_truthful_bids(self) -> Self:
         caps = self.caps
-        for name, cost in zip(self.fleet.names, self.costs, strict=True):
-            if not caps.allows(Bid(*cost)):
+        for unit, cost in zip(self.fleet.units, self.costs, strict=True):
+            if not caps.for_unit(unit, cost.marginal).allows(Bid(*cost)):
                 raise ValueError(
-                    f"supplier {name!r} cannot bid its marginal_cost "
+                    f"{unit.kind} {unit.name!r} cannot bid its marginal_cost "
                     f"{cost.marginal:g} and startup_cost {cost.startup:g} within "
                     f"min_marginal_bid {caps.min_marginal:g}, max_marginal_bid "
                     f"{caps.max_marginal:g} and max_startup_bid {caps.max_startup:g}"
                 )
         return self
 
-    @model_validator(mode="after")
-    def _renewables_cover_the_day(self) -> Self:
-        for supplier in self.suppliers:
-            if (
-                (given := len(supplier.capacity_by_period or []))
-                and self.day
-                and given != len(self.day)
-            ):
-                raise ValueError(
-                    f"supplier {supplier.name!r}: capacity_by_period has {given} values, "
-                    f"and the day {len(self.day)} periods"
-                )
-        return self
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """All who bid, in the order of the fleet."""
+        return *self.suppliers, *self.buyers, *self.stores
 
     @cached_property
     def total_demand(self) -> DemandProcess | None:
         """`demand`, or else the sum over the buses."""
-        return self.demand or total_demand(self.buses)
+        return self.demand or total_demand(self.buses, self.buyers)
 
     @property
     def day(self) -> list[float] | None:
@@ -188,8 +172,10 @@ class Scenario(Section):
         return self.replace(demand={"day": self.day, "reserves": reserves})
 
     def outline(self) -> str:
-        grid = f", {len(self.buses):,} buses, {len(self.lines):,} lines" * bool(self.buses)
-        return f"{len(self.fleet):,} units{grid}. Demand: {self.total_demand}. Bids: {self.caps}."
+        counts = {"units": int(self.fleet.is_supplier.sum()), "buyers": len(self.buyers)}
+        counts |= {"stores": len(self.stores), "buses": len(self.buses), "lines": len(self.lines)}
+        parts = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+        return f"{parts}. Demand: {self.total_demand}. Bids: {self.caps}."
 
     def all_notes(self) -> list[str]:
         """`notes`, and what a day assumes or a market of one period leaves out."""
@@ -202,6 +188,8 @@ class Scenario(Section):
             notes.append("All units begin the day off, since none has unit_on_t0.")
         if self.day:
             notes += stuck_units(self.fleet, len(self.day))
+        if self.shed_load:
+            notes.append(f"Demand may go unserved, at {self.value_of_lost_load:,.12g} $/MWh.")
         if self.all_on:
             notes.append("Every unit is held on, and pays for no start.")
         if not self.day:
@@ -248,18 +236,25 @@ class Scenario(Section):
     def fleet(self) -> Fleet:
         form = bool(self.day), self.is_in_full
         units = [unit for each in self._as_run for unit in units_of(each, *form)]
+        units += [each.unit() for each in self._others]
         return Fleet(units, network_of(self.buses, self.lines) if self.buses else None)
 
     @cached_property
     def costs(self) -> tuple[Cost, ...]:
-        """Each unit's true costs."""
-        return tuple(cost for each in self._as_run for cost in [true_cost(each)] * each.count)
+        """Each unit's true costs. A buyer's b is its value."""
+        own = [cost for each in self._as_run for cost in [true_cost(each)] * each.count]
+        return *own, *(each.cost() for each in self._others)
+
+    @property
+    def _others(self) -> tuple[Buyer | Store, ...]:
+        return *self.buyers, *self.stores
 
     @cached_property
     def caps(self) -> BidCaps:
         highest_average = max(
             abs(cost.marginal) + (cost.startup / unit.capacity if unit.capacity else 0)
             for unit, cost in zip(self.fleet.units, self.costs, strict=True)
+            if unit.kind != "buyer"
         )
         marginal = _DEFAULT_CAP_FACTOR * (highest_average or 1.0)
         startup = _DEFAULT_CAP_FACTOR * max(cost.startup for cost in self.costs)
@@ -275,12 +270,13 @@ class Scenario(Section):
         """The demand of each round, without end."""
         if self.total_demand is None:
             raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
-        return Demands(self.total_demand, self.value_of_lost_load, rng or np.random.default_rng(0))
+        rng = rng or np.random.default_rng(0)
+        return Demands(self.total_demand, self.value_of_lost_load, rng, self.shed_load)
 
     def names_by_unit(self) -> list[tuple[str, ...]]:
         """The names that each unit answers to, most specific first: own, supplier's, firm's."""
         return [
-            (name, supplier.name, *([supplier.firm] if supplier.firm else []))
-            for supplier in self.suppliers
-            for name in supplier.unit_names
+            (name, entry.name, *([entry.firm] if entry.firm else []))
+            for entry in self.entries
+            for name in entry.unit_names
         ]

@@ -5,7 +5,17 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 FORMAT_VERSION = 1
 MOST_UNITS = 100_000
@@ -32,6 +42,24 @@ Label = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is 
 Sentence = Annotated[str, AfterValidator(_one_line)]
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
+
+
+def _one_complaint(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    """pydantic would make one for the number and one for the list."""
+    try:
+        return check(value)
+    except ValidationError as error:
+        fault = error.errors()[-1 if isinstance(value, list | tuple) else 0]
+        raise ValueError(fault["msg"].removeprefix("Input ")) from None
+
+
+_BY_PERIOD = Field(min_length=1, max_length=MOST_PERIODS)
+NumberByPeriod = Annotated[
+    Number | Annotated[list[Number], _BY_PERIOD], WrapValidator(_one_complaint)
+]
+AmountByPeriod = Annotated[
+    Amount | Annotated[list[Amount], _BY_PERIOD], WrapValidator(_one_complaint)
+]
 
 
 class Section(BaseModel):

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -32,6 +32,8 @@ class StartCost(Section):
 
 class Supplier(Section):
     """One unit, or `count` identical ones. The fields after `bus` are for a day-ahead market."""
+
+    kind: ClassVar[str] = "supplier"
 
     name: Name = Field(description="Unique. With a count, the units are `name 1`, `name 2`, ...")
     capacity: Amount = Field(description="The most it can produce, in MW")

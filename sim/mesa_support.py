@@ -62,7 +62,7 @@ def _views_of(model: Any) -> dict[str, Any]:
     return {
         "model_vars": markets.to_dict("list"),
         "_agent_records": {
-            step: [(step, each.unique_id, *next(rows)) for each in model.suppliers]
+            step: [(step, each.unique_id, *next(rows)) for each in model.participants]
             for step in steps
         },
         "_collection_steps": list(steps),

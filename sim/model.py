@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from agents import Bidder, Feedback, ISOAgent, Notice, SupplierAgent
+from agents import Bidder, Feedback, ISOAgent, Notice
+from agents.participants import AGENT_OF_KIND, Participant
 from agents.strategies.no_regret import form_players
 from market import Auction, Bid, Demand, Scheme, Settlement, SolverOptions, choose_schemes
 from market.audit.checks import Check
 from market.bids import truthful_bids
-from market.clearing_house import ClearingHouse
+from market.clearing_house import ClearingHouse, Yardstick
 from market.errors import InfeasibleDemandError, InputError, UnsolvedError
 from market.gaming.what_if import Rules, WhatIf
 from market.monitor import Monitor
@@ -29,7 +30,7 @@ from sim.results import Results
 
 
 class MarketModel(Model):
-    """Supplier agents bid to an ISO agent. Each `step()` is one round.
+    """Suppliers, buyers and stores bid to an ISO agent. Each `step()` is one round.
 
     Models with the same seed face the same demands and break ties alike, whatever their scheme.
     `rng` is Mesa's name for the seed. With a `seed` of None, the model draws one.
@@ -58,8 +59,12 @@ class MarketModel(Model):
         self._demands = market.demands(np.random.default_rng(demand_seed))
         self._given_seed, house = seed, _house or ClearingHouse(market.fleet, solver)
         self.iso = ISOAgent(self, house, schemes[0], shuffle, _monitor(market, house.options))
-        self.suppliers = [
-            SupplierAgent(self, Bidder(unit, cost, market.caps, Random(own_seed)), own_strategy)
+        self.participants = [
+            AGENT_OF_KIND[unit.kind](
+                self,
+                Bidder(unit, cost, market.caps.for_unit(unit, cost.marginal), Random(own_seed)),
+                own_strategy,
+            )
             for unit, cost, own_strategy, own_seed in zip(
                 market.fleet.units,
                 market.costs,
@@ -68,9 +73,12 @@ class MarketModel(Model):
                 strict=True,
             )
         ]
+        self.suppliers, self.buyers, self.stores = (
+            [each for each in self.participants if each.unit.kind == kind] for kind in AGENT_OF_KIND
+        )
         self._truthful_bids = truthful_bids(market.costs)
         self.rules = Rules.of(schemes[0], market.caps, market.costs, self.iso.monitor)
-        self.players = form_players(market.fleet, [each.strategy for each in self.suppliers])
+        self.players = form_players(market.fleet, [each.strategy for each in self.participants])
         self.next_demand = next(self._demands)
         self._auction: Auction | None = None
         self._submitted: list[Bid] = []
@@ -89,11 +97,9 @@ class MarketModel(Model):
         except (InfeasibleDemandError, UnsolvedError) as failure:
             self._record(auction, failure)
             return
-        checks = list(map(SupplierAgent.check, self.suppliers, settlement.statements()))
-        self._let_suppliers_learn(auction, settlement, checks)
-        self._record(
-            auction, Cleared.of(auction, settlement, checks, self._least_true_cost(auction))
-        )
+        checks = list(map(Participant.check, self.participants, settlement.statements()))
+        self._let_all_learn(auction, settlement, checks)
+        self._record(auction, Cleared.of(auction, settlement, checks, self._yardstick(auction)))
 
     def latest_auction(self) -> Auction:
         if self._auction is None:
@@ -116,7 +122,7 @@ class MarketModel(Model):
             "market": self.market.outline(),
             "notes": self.market.all_notes(),
             "schemes": {self.iso.scheme.name: self.iso.scheme.summary()},
-            "strategies": {each.unit.name: each.strategy.label for each in self.suppliers},
+            "strategies": {each.unit.name: each.strategy.label for each in self.participants},
             "solver": asdict(self.iso.house.options),
             "seed": self._given_seed,
         }
@@ -124,10 +130,8 @@ class MarketModel(Model):
     def _call_for_bids(self, demand: Demand) -> list[Bid]:
         notice = Notice(self.round, demand.total)
         return [
-            supplier.bid(
-                self._inform(notice, demand, unit) if supplier.strategy.informed else notice
-            )
-            for unit, supplier in enumerate(self.suppliers)
+            agent.bid(self._inform(notice, demand, unit) if agent.strategy.informed else notice)
+            for unit, agent in enumerate(self.participants)
         ]
 
     def _inform(self, notice: Notice, demand: Demand, unit: int) -> Notice:
@@ -141,7 +145,7 @@ class MarketModel(Model):
             standing = tuple(monitor.mitigate(submitted, demand) if monitor else submitted)
             repeated = self.iso.house.auction(standing, demand, last.listing)
             given = np.fromiter(chain.from_iterable(bids), np.float64, 2 * len(bids)).reshape(-1, 2)
-            allowed = given.clip(*self.market.caps.corners)
+            allowed = given.clip(*self.participants[unit].caps.corners)
             try:
                 return list(WhatIf(repeated, self.rules, [unit], owned).profits(allowed).tolist())
             except InfeasibleDemandError:
@@ -149,12 +153,12 @@ class MarketModel(Model):
 
         return replace(notice, profits_if=profits_if)
 
-    def _let_suppliers_learn(
+    def _let_all_learn(
         self, auction: Auction, settlement: Settlement, checks: Sequence[Check]
     ) -> None:
-        demand = auction.demand.total
-        if demand == 0:
+        if not auction.has_trade:
             return
+        demand = auction.demand.total
         by_bus = np.atleast_2d(settlement.prices).tolist()
         prices = [average_price(each, auction.demand) for each in by_bus]
         owners = auction.fleet.owners
@@ -162,18 +166,18 @@ class MarketModel(Model):
         for owner, check in zip(owners, checks, strict=True):
             profits[owner] += check.profit
         buses, outputs = auction.fleet.buses.tolist(), settlement.schedule.energy.tolist()
-        for supplier, owner, bus, bid, quantity in zip(
-            self.suppliers, owners, buses, auction.bids, outputs, strict=True
+        for agent, owner, bus, bid, quantity in zip(
+            self.participants, owners, buses, auction.bids, outputs, strict=True
         ):
-            supplier.learn(Feedback(demand, prices[bus], bid, quantity, profits[owner]))
+            agent.learn(Feedback(demand, prices[bus], bid, quantity, profits[owner]))
         for player in self.players:
             player.learn(auction, self.rules)
 
-    def _least_true_cost(self, auction: Auction) -> float:
-        """The yardstick of efficiency. It is worked out beside the market, which never sees it."""
-        if auction.bids == self._truthful_bids or auction.demand.total == 0:
-            return auction.least_cost
-        return self.iso.house.least_cost(self._truthful_bids, auction.demand)
+    def _yardstick(self, auction: Auction) -> Yardstick:
+        """Of efficiency. It is worked out beside the market, which never sees it."""
+        if auction.bids == self._truthful_bids or not auction.has_trade:
+            return Yardstick.of(auction)
+        return self.iso.house.yardstick(self._truthful_bids, auction.demand)
 
     def _record(
         self, auction: Auction, outcome: Cleared | InfeasibleDemandError | UnsolvedError
@@ -184,7 +188,7 @@ class MarketModel(Model):
             cleared, self.failure = None, outcome
             status = "infeasible" if isinstance(outcome, InfeasibleDemandError) else "unsolved"
         bids = auction.marginal_bids, auction.startup_bids
-        capped = sum(supplier.was_capped for supplier in self.suppliers)
+        capped = sum(agent.was_capped for agent in self.participants)
         mitigated = sum(map(ne, auction.bids, self._submitted)) if self.iso.monitor else 0
         self.history.append(
             Round(self.round, auction.demand, *bids, capped, mitigated, status, cleared)

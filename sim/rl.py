@@ -60,12 +60,14 @@ class MarketEnv(ParallelEnv):  # type: ignore[misc]
         self.possible_agents = list(names if suppliers is None else suppliers)
         for name in set(self.possible_agents) - set(names):
             raise unknown_name("supplier", name, names)
-        lowest, highest = self._market.caps.corners
-        floor = np.array([0, 0, -np.inf, 0, -np.inf])
+        fleet, caps = self._market.fleet, self._market.caps
+        floor = np.array([0, 0, -np.inf, -np.inf if fleet.is_two_sided else 0, -np.inf])
         ceiling = np.array([np.inf, 1, np.inf, np.inf, np.inf])
-        self.action_spaces = {
-            name: Box(lowest, highest, dtype=np.float64) for name in self.possible_agents
+        boxes = {
+            unit.name: Box(*caps.for_unit(unit, cost.marginal).corners, dtype=np.float64)
+            for unit, cost in zip(fleet.units, self._market.costs, strict=True)
         }
+        self.action_spaces = {name: boxes[name] for name in self.possible_agents}
         self.observation_spaces = {
             name: Box(floor, ceiling, dtype=np.float64) for name in self.possible_agents
         }
@@ -90,7 +92,7 @@ class MarketEnv(ParallelEnv):  # type: ignore[misc]
         self.model = MarketModel(self._market, self._scheme, strategy=remotes, seed=seed)
         self._remotes = {
             each.unit.name: each.strategy
-            for each in self.model.suppliers
+            for each in self.model.participants
             if isinstance(each.strategy, _Remote)
         }
         return self._observations(), {name: {} for name in self.agents}

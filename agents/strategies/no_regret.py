@@ -47,7 +47,7 @@ class Player:
         first, bidders = members[0], [member.bidder for member in members]
         self._edges, self._random = sorted(first.band_edges or []), first.bidder.random
         capacity, costs = [each.unit.capacity for each in bidders], [each.cost for each in bidders]
-        self.scale = BidScale(capacity, costs, first.bidder.caps)
+        self.scale = BidScale(capacity, costs, [each.caps for each in bidders])
         self.matchers = [
             RegretMatcher(self.scale, first.first_bid == "caps")
             for _ in range(len(self._edges) + 1)

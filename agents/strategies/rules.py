@@ -21,7 +21,7 @@ class Markup(Strategy):
     """Bids its costs times a factor, plus an amount; by default, 10% on the marginal cost.
 
     Cost-plus pricing, after Hall and Hitch (1939). A factor above 1 raises a negative cost too,
-    by that share of its size.
+    by that share of its size. A buyer shades its value by as much.
     """
 
     name = "markup"
@@ -37,8 +37,9 @@ class Markup(Strategy):
 
     def bid(self, notice: Notice) -> Bid:
         cost = self.bidder.cost
+        marginal = _marked_up(cost.marginal, self.marginal_factor, self.marginal_amount)
         return Bid(
-            _marked_up(cost.marginal, self.marginal_factor, self.marginal_amount),
+            2 * cost.marginal - marginal if self.bidder.caps.is_buying else marginal,
             _marked_up(cost.startup, self.startup_factor, self.startup_amount),
         )
 
@@ -66,13 +67,14 @@ class SelfSchedule(Strategy):
     """Bids to be taken at any price: the lowest marginal bid allowed, and no start-up cost.
 
     The price taker's offer that ISOs call a self-schedule, and the choice that constraints
-    (9)-(11) of Andrianesis and Liberopoulos are meant to make pointless.
+    (9)-(11) of Andrianesis and Liberopoulos are meant to make pointless. A buyer bids the highest.
     """
 
     name = "self-schedule"
 
     def bid(self, notice: Notice) -> Bid:
-        return Bid(self.bidder.caps.min_marginal, 0.0)
+        caps = self.bidder.caps
+        return Bid(caps.max_marginal if caps.is_buying else caps.min_marginal, 0.0)
 
 
 @dataclass(config=PARAMETERS)

@@ -1,4 +1,4 @@
-"""What a supplier verifies after each auction, from its true cost and its own statement.
+"""What a participant verifies after each auction, from its true cost and its own statement.
 
 This file shares no code with the pricing schemes, so that it can catch their mistakes.
 """
@@ -53,7 +53,8 @@ def check_statement(unit: Unit, cost: Cost, statement: Statement) -> Check:
 def _check_by_search(unit: Unit, cost: Cost, statement: Statement) -> Check:
     prices, reserve_prices = np.nan_to_num([statement.prices, statement.reserve_prices])
     startups, other_costs = unit.shape.usage(unit.dynamics, statement.committed, statement.quantity)
-    true_cost = cost.marginal * sum(statement.quantity) + cost.startup * startups + other_costs
+    metered = sum(statement.quantity) + sum(statement.charging)
+    true_cost = cost.marginal * metered + cost.startup * startups + other_costs
     revenue = float(prices @ statement.quantity + reserve_prices @ statement.reserve)
     profit = revenue - true_cost + statement.side_payment
 
@@ -65,7 +66,9 @@ def _check_by_search(unit: Unit, cost: Cost, statement: Statement) -> Check:
         net_prices = offered - np.array(statement.marginal_adjustment)
         best = best_own_profit(unit, cost, net_prices, reserve_prices, statement.startup_adjustment)
 
-    noise = _ROUNDING * (abs(revenue) + abs(true_cost) + abs(other_costs))
+    noise = _ROUNDING * (
+        float(np.abs(prices * statement.quantity).sum()) + abs(true_cost) + abs(other_costs)
+    )
     at_stake = unit.capacity * float((np.abs(prices) + reserve_prices + abs(cost.marginal)).sum())
     lost, lost_at_price = best - profit, best_at_price - (revenue - true_cost)
     wider_noise = noise + (statement.precision or _ROUNDING) * at_stake

@@ -18,10 +18,10 @@ _TOLERANCE = 1e-6  # of the largest power in the network, or in MW if that is le
 
 
 def network_faults(fleet: Fleet, demand: Demand, schedule: Schedule) -> Iterator[str]:
-    if (network := fleet.network) is None or schedule.nodal is None:
+    if (network := fleet.network) is None or schedule.places is None:
         yield "it has no flows"
         return
-    surplus, claimed = -network.load(demand), schedule.nodal.flows
+    surplus, claimed = schedule.places.unserved - network.load(demand), schedule.places.flows
     np.add.at(surplus, fleet.buses, schedule.quantity)
     slack = _TOLERANCE * max(1.0, np.abs(surplus).max())
 

@@ -1,20 +1,27 @@
-"""The most that a unit can earn over a day at given prices, within its own limits."""
+"""The most that a participant can earn over a day at given prices, within its own limits."""
 
 import math
 
 import numpy as np
 
 from market.audit.best_runs import Plant, best_profit_if_running
+from market.audit.two_sided import best_arbitrage, best_surplus
 from market.bids import Cost
 from market.support.arrays import Floats
 from market.system.fleet import Unit
+from market.system.roles import Purchase, Storage
 
 
 def best_own_profit(
     unit: Unit, cost: Cost, prices: Floats, reserve_prices: Floats, charge: float = 0.0
 ) -> float:
     """`charge` is due once if the unit runs at all."""
-    if unit.dynamics.is_renewable:
+    if isinstance(role := unit.role, Purchase):
+        running, may_stay_off = best_surplus(unit, role, cost.marginal - prices), True
+    elif isinstance(role, Storage):
+        running = best_arbitrage(unit, role, cost.marginal, prices)
+        may_stay_off = role.final_energy <= role.initial_energy
+    elif unit.dynamics.is_renewable:
         least, most = np.array(unit.dynamics.output_range[: len(prices)]).T
         margins = prices - cost.marginal
         running = margins @ np.where(margins > 0, most, least) if most.any() else -math.inf

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
+from market.audit.two_sided import role_faults
 from market.errors import UnsolvedError
 from market.schedule import Schedule
 from market.system.demand import Demand
@@ -17,9 +18,14 @@ def validate(fleet: Fleet, demand: Demand, schedule: Schedule) -> None:
         from market.audit.power_flow import network_faults  # SciPy is slow to import
 
         faults += network_faults(fleet, demand, schedule)
+    charging = 0 * schedule.quantity if schedule.charging is None else schedule.charging
     rows = (array.tolist() for array in (schedule.committed, schedule.quantity, schedule.reserve))
-    for unit, *operation in zip(fleet.units, *rows, strict=True):
-        faults += [f"{unit.name!r} {fault}" for fault in unit_faults(unit, *operation)]
+    for place, (unit, *operation) in enumerate(zip(fleet.units, *rows, strict=True)):
+        if unit.role:
+            own = role_faults(unit, schedule.quantity[place], charging[place])
+        else:
+            own = unit_faults(unit, *operation)
+        faults += [f"{unit.name!r} {fault}" for fault in own]
     if faults:
         raise UnsolvedError(f"the schedule breaks the market's rules: {'; '.join(faults[:5])}")
 
@@ -29,9 +35,10 @@ def _exceeds(amount: float, limit: float) -> bool:
 
 
 def _system_faults(demand: Demand, schedule: Schedule) -> Iterator[str]:
-    for period, (load, served) in enumerate(
-        zip(demand.load, schedule.quantity.sum(0), strict=True)
-    ):
+    supplied = schedule.quantity.sum(axis=0)
+    if (places := schedule.places) and demand.may_be_shed:
+        supplied = supplied + places.unserved.clip(0, places.load.clip(min=0)).sum(axis=0)
+    for period, (load, served) in enumerate(zip(demand.load, supplied, strict=True)):
         if _exceeds(served, load) or _exceeds(load, served):
             yield f"period {period + 1} gets {served:.9g} MW for a demand of {load:.9g}"
     for period, required in enumerate(demand.reserves):

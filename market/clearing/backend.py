@@ -39,7 +39,9 @@ class Book(Protocol):
 
 def is_papers_market(fleet: Fleet, demand: Demand) -> bool:
     """Apart from any network."""
-    return demand.periods == 1 and fleet.is_plain and not any(demand.reserves)
+    return (
+        demand.periods == 1 and fleet.is_plain and not (any(demand.reserves) or demand.may_be_shed)
+    )
 
 
 class MarginalPrices:

@@ -39,7 +39,7 @@ class Deviations:
         """The best bids of the owner of these units. For several units, a local optimum."""
         standing = float(self._profits[list(owned)].sum())
         auction, profit, tried = self.auction, standing, 0
-        if auction.demand.total == 0:
+        if not auction.has_trade:
             return Deviation(auction.bids, 0.0, 0)
         groups, unchanged = list(self._groups(owned)), 0
         is_quick = auction.backend.clears_quickly
@@ -57,22 +57,34 @@ class Deviations:
         return Deviation(auction.bids, profit - standing, tried)
 
     def _groups(self, owned: Sequence[int]) -> Iterator[tuple[int, ...]]:
-        """The sets of units that move in turn: all together, those of one kind, each alone."""
-        kinds: dict[object, tuple[int, ...]] = {}
-        for unit in owned:
-            kinds[self._kind(unit)] = (*kinds.get(self._kind(unit), ()), unit)
-        yield from dict.fromkeys([tuple(owned), *kinds.values(), *((unit,) for unit in owned)])
+        """The sets of units that move in turn: all of a kind together, twins, and each alone."""
+        groups: list[tuple[int, ...]] = []
+        for likeness in (lambda unit: self.auction.fleet.units[unit].kind, self._kind, int):
+            alike: dict[object, tuple[int, ...]] = {}
+            for unit in owned:
+                alike[likeness(unit)] = (*alike.get(likeness(unit), ()), unit)
+            groups += alike.values()
+        yield from dict.fromkeys(groups)
 
     def _leads_for(self, owned: Sequence[int]) -> Floats | None:
         unit, rules = owned[0], self.rules
         if not self._is_broad:
             cost = Cost(rules.marginal_costs[unit], rules.startup_costs[unit])
-            return np.array(_MARKUPS.bids(cost, rules.caps))
+            return np.array(
+                _MARKUPS.bids(
+                    cost, rules.caps.for_unit(self.auction.fleet.units[unit], cost.marginal)
+                )
+            )
         is_twin = len(owned) == 1 and unit > 0 and self._kind(unit) == self._kind(unit - 1)
         return self._leads.get(unit - 1) if is_twin else None
 
     def _kind(self, unit: int) -> tuple[object, ...]:
         fleet, rules = self.auction.fleet, self.rules
         costs = rules.marginal_costs[unit], rules.startup_costs[unit]
-        limits = fleet.capacity[unit], fleet.min_output[unit], fleet.buses[unit]
+        limits = (
+            fleet.capacity[unit],
+            fleet.min_output[unit],
+            fleet.buses[unit],
+            fleet.units[unit].role,
+        )
         return limits, self.auction.bids[unit], costs

@@ -13,7 +13,10 @@ MOST_STEPS = 1000
 
 @dataclass(frozen=True)
 class BidGrid:
-    """So many values of b and of f, from the true cost up to the cap. One value is the cost."""
+    """So many values of b and of f, from the true cost up to the cap. One value is the cost.
+
+    A buyer's run from its value down to zero.
+    """
 
     marginal_steps: int
     startup_steps: int
@@ -30,17 +33,16 @@ class BidGrid:
     def bids(self, cost: Cost, caps: BidCaps) -> list[Bid]:
         """The truthful bid first. Every supplier gets as many, so some may repeat."""
         lowest = max(caps.min_marginal, 0.0) if cost.marginal > 0 else caps.min_marginal
+        keenest, greediest = (lowest, caps.max_marginal)[:: -1 if caps.is_buying else 1]
         return [
             Bid(marginal, startup)
-            for marginal in self._values(
-                lowest, cost.marginal, caps.max_marginal, self.marginal_steps
-            )
+            for marginal in self._values(keenest, cost.marginal, greediest, self.marginal_steps)
             for startup in self._values(0.0, cost.startup, caps.max_startup, self.startup_steps)
         ]
 
     def scaled_bids(self, capacity: float, cost: Cost, caps: BidCaps) -> list[Bid]:
         """As many, at even steps of the scale that suits this unit's costs."""
-        scale = BidScale([capacity], [cost], caps)
+        scale = BidScale([capacity], [cost], [caps])
         steps = scale.for_all(*map(self._even, (self.marginal_steps, self.startup_steps)))
         return list(map(Bid._make, scale.bids(steps)[:, 0].tolist()))
 

@@ -43,7 +43,9 @@ class Regimes:
         return np.array(self._dispatches)[costs.argmin(axis=1)], is_clear
 
     def _tolerance(self, bids: Floats) -> Floats:
-        gross: Floats = np.abs(bids) @ self._planes[:, :2].max(axis=0) + self._rivals_gross_cost
+        gross: Floats = (
+            np.abs(bids) @ np.abs(self._planes[:, :2]).max(axis=0) + self._rivals_gross_cost
+        )
         return SAME_COST * gross
 
     def _explore(self) -> bool:
@@ -68,7 +70,11 @@ class Regimes:
         bids[:, movers] = 0
         quantity, rivals_costs = schedule.energy, schedule.costs(bids[0], bids[1])
         plane = np.array(
-            [quantity[movers].sum(), schedule.startups[movers].sum(), rivals_costs.sum()]
+            [
+                schedule.metered[movers].sum(),
+                schedule.startups[movers].sum(),
+                rivals_costs.sum() + schedule.shortage_cost,
+            ]
         )
         polygon = self._box
         for index, other in enumerate(self._planes):

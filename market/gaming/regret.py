@@ -26,7 +26,8 @@ class RegretMatcher:
         self._regrets, self._earned = np.zeros((2, len(self.steps)))
         self._has_paid = np.zeros(len(self.steps), dtype=np.bool_)
         self._chances = np.zeros(len(self.steps))
-        self._chances[self.bids.sum(axis=(1, 2)).argmax() if starts_at_caps else 0] = 1
+        greediest = (self.bids * scale.greed).sum(axis=(1, 2)).argmax()
+        self._chances[greediest if starts_at_caps else 0] = 1
 
     def choose(self, chance: float) -> int:
         """The choice that a number from 0 up to 1 stands for."""

@@ -18,22 +18,28 @@ class BidScale:
     """Step 0 is the true cost, 1 the cap, and -1 zero, or the lowest bid if b is not above zero.
 
     Equal steps start at a small share of the cost and grow by equal factors, so that a few of them
-    serve both a markup of 2% and a cap of 100 times the cost.
+    serve both a markup of 2% and a cap of 100 times the cost. A buyer's run the other way.
 
     A step in f is offset in b, and leaves the bid at capacity as it was. That bid decides who runs,
     and how it is split decides many a price, so the best bids lie along these two axes.
     """
 
-    def __init__(self, capacity: Sequence[float], costs: Sequence[Cost], caps: BidCaps) -> None:
+    def __init__(
+        self, capacity: Sequence[float], costs: Sequence[Cost], caps: Sequence[BidCaps]
+    ) -> None:
         self._costs, sizes = (
             np.array(costs, dtype=np.float64),
             np.array([k or 1.0 for k in capacity]),
         )
         marginal, startup = self._costs.T
-        lowest = np.where(marginal > 0, max(caps.min_marginal, 0.0), caps.min_marginal)
-        self._lowest, self._highest = np.column_stack([lowest, 0 * lowest]), caps.corners[1]
+        floors, self._highest = np.array([each.corners for each in caps]).swapaxes(0, 1)
+        lowest = np.where(marginal > 0, floors[:, 0].clip(min=0), floors[:, 0])
+        self._lowest = np.column_stack([lowest, 0 * lowest])
+        self.greed = np.array([(-1.0 if each.is_buying else 1.0, 1.0) for each in caps])
+        """By unit and part of the bid: the way in which it asks for more."""
         average = np.abs(marginal) + startup / sizes
-        average[average == 0] = _COSTLESS * caps.max_marginal or 1.0
+        average = np.where(average == 0, _COSTLESS * self._highest[:, 0], average)
+        average[average == 0] = 1.0
         self._sizes, self._grain = sizes, np.column_stack([average, average * sizes]) * _GRAINS
 
     def for_all(self, marginal_steps: Sequence[float], startup_steps: Sequence[float]) -> Floats:
@@ -42,6 +48,7 @@ class BidScale:
         return pairs[:, None].repeat(len(self._costs), axis=1)
 
     def bids(self, steps: Floats) -> Floats:
+        steps = steps * self.greed
         ends = np.where(steps > 0, self._highest, self._lowest)
         growth = np.log1p(np.abs(ends - self._costs) / self._grain)
         bids = self._costs + np.sign(steps) * self._grain * np.expm1(np.abs(steps) * growth)

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -48,15 +49,19 @@ class Rules(NamedTuple):
         return cls(scheme, caps, marginal, startup, monitor, {})
 
     def caps_of(self, auction: Auction, units: Sequence[int]) -> BidCaps:
-        """The narrowest caps that hold all that these units may bid in this auction."""
+        """The narrowest caps that hold all that these units, of one kind, may bid."""
+        dearest = max(units, key=lambda unit: self.marginal_costs[unit])
+        caps = self.caps.for_unit(auction.fleet.units[dearest], float(self.marginal_costs[dearest]))
         if self.monitor is None:
-            return self.caps
-        highest = self.monitor.ceilings(auction.demand)[list(units)].max(axis=0)
-        return BidCaps(self.caps.min_marginal, *self.caps.clip(Bid(*highest.tolist())))
+            return caps
+        highest = caps.clip(
+            Bid(*self.monitor.ceilings(auction.demand)[list(units)].max(axis=0).tolist())
+        )
+        return replace(caps, max_marginal=highest.marginal, max_startup=highest.startup)
 
     def profits(self, auction: Auction) -> Floats:
         """Each unit's true profit."""
-        if auction.demand.total == 0:
+        if not auction.has_trade:
             return np.zeros(len(auction.fleet))
         settlement = self.scheme.settle(auction)
         costs = settlement.schedule.costs(self.marginal_costs, self.startup_costs)

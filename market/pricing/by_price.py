@@ -15,14 +15,14 @@ def needed_revenues(auction: Auction, schedule: Schedule) -> Floats:
     )
 
 
-def beyond_help(auction: Auction, schedule: Schedule) -> Flags:
-    """The units that are held on at a cost and produce nothing, so that no price can pay them."""
-    is_idle: Flags = schedule.energy == 0
+def is_idle_at_a_cost(auction: Auction, schedule: Schedule) -> Flags:
+    """The units that are held on and produce nothing, so that no price can pay them."""
+    is_idle: Flags = ~schedule.quantity.any(axis=1)
     return is_idle & (needed_revenues(auction, schedule) > 0)
 
 
 def smallest_adder(auction: Auction, schedule: Schedule, prices: Floats) -> float:
-    """The least rise of all prices at which no unit that produces makes a loss."""
-    producing = schedule.energy > 0
+    """The least rise of all prices at which no supplier that produces makes a loss."""
+    producing = auction.fleet.is_supplier & (schedule.energy > 0)
     losses = needed_revenues(auction, schedule) - schedule.revenues(prices, None)
     return float(np.max(losses[producing] / schedule.energy[producing], initial=0.0))

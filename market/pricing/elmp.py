@@ -11,8 +11,8 @@ class ExtendedMarginal(Scheme):
     """
 
     name = "elmp"
-    promises = Promise.NO_LOSS
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -11,8 +11,8 @@ class IntegerProgramming(Scheme):
     """
 
     name = "ip"
-    promises = Promise.NO_LOSS
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -7,6 +7,7 @@ from market.audit.validator import unit_faults
 from market.settlement import Settlement
 from market.support.names import listed
 from market.system.fleet import Unit
+from market.system.roles import Storage
 
 _ROUNDING = 1e-9  # relative to the money at stake
 
@@ -17,16 +18,21 @@ def explain_losses(scheme: str, auction: Auction, settlement: Settlement) -> str
     names: dict[str, list[str]] = {}
     for place in np.flatnonzero(costs - payments > _ROUNDING * np.abs(costs).max()):
         unit, output = auction.fleet.units[place], settlement.schedule.energy[place]
-        names.setdefault(_cause(unit, output, settlement), []).append(repr(unit.name))
+        cause = _cause(unit, output, settlement)
+        names.setdefault(f"{unit.kind if unit.role else 'unit'} that {cause}", []).append(
+            repr(unit.name)
+        )
     return " ".join(
-        f"{scheme} leaves a loss to a unit that {cause}: {listed(units, 5)}."
+        f"{scheme} leaves a loss to a {cause}: {listed(units, 5)}."
         for cause, units in names.items()
     )
 
 
 def _cause(unit: Unit, output: float, settlement: Settlement) -> str:
-    duty = duty_to_run(unit)
-    if output == 0 and not settlement.side_payments.any():
+    duty, by_price_alone = duty_to_run(unit), not settlement.side_payments.any()
+    if unit.role and by_price_alone and not duty:
+        return "pays the prices that suppliers need to break even, and gets nothing back"
+    if output == 0 and by_price_alone:
         return f"{duty}, and that " * bool(duty) + "no price can pay, being held on at zero output"
     if duty:
         return duty
@@ -38,6 +44,8 @@ def _cause(unit: Unit, output: float, settlement: Settlement) -> str:
 def duty_to_run(unit: Unit) -> str:
     """Why the unit cannot stay off, even at a loss. Empty if it can."""
     limits = unit.dynamics
+    if isinstance(role := unit.role, Storage) and role.final_energy > role.initial_energy:
+        return "must end fuller than it began"
     if limits.must_run:
         return "must run"
     if any(least for least, _ in limits.output_range):

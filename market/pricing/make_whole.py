@@ -10,8 +10,8 @@ class MakeWhole(Scheme):
     """
 
     name = "make-whole"
-    promises = Promise.NO_LOSS
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

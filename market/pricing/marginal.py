@@ -11,7 +11,7 @@ class Marginal(Scheme):
 
     name = "marginal"
     promises = Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
-    nodal = True
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -15,8 +15,8 @@ class MinimumZeroSumUplift(Scheme):
     """
 
     name = "mzu"
-    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_OUTSIDE_MONEY
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:
@@ -24,6 +24,21 @@ class MinimumZeroSumUplift(Scheme):
         losses = auction.bid_losses(marginal_prices)
         adder = losses.sum(axis=-1, keepdims=True) / auction.demand.total
         return auction.settle(marginal_prices + adder, losses - adder * auction.schedule.energy)
+
+    def price_general(self, auction: Auction) -> Settlement:
+        """Firm demand pays the adder in full, and each buyer only as far as its surplus goes."""
+        prices, energy = auction.marginal_prices.energy, auction.schedule.energy
+        profits, served = auction.bid_profits(prices), auction.served
+        losses, bought = np.maximum(0.0, -profits), -energy * auction.fleet.is_buyer
+        surpluses = np.maximum(0.0, profits) * (bought > 0)
+        kinks = surpluses[bought > 0] / bought[bought > 0]
+        adders = np.unique([0, *kinks, losses.sum() / (served or np.inf)])
+        raised = adders * served + np.minimum(np.outer(adders, bought), surpluses).sum(axis=1)
+        adder, lacking = np.interp(losses.sum(), raised, adders), losses.sum() - raised[-1]
+        note = f"Buyers' surplus cannot fund all losses, so {lacking:,.6g} $ comes from outside."
+        side_payments = losses - adder * energy - np.minimum(adder * bought, surpluses)
+        is_short = lacking > auction.schedule.precision * auction.gross_cost
+        return auction.settle(prices + adder, side_payments, note=note * bool(is_short))
 
     def pay_variants(self, variants: Variants) -> Floats:
         revenues = variants.marginal_price() * variants.owned_output()

@@ -1,3 +1,5 @@
+import numpy as np
+
 from market.auction import Auction
 from market.pricing.scheme import Promise, Scheme
 from market.settlement import Settlement
@@ -11,8 +13,8 @@ class PayAsBid(Scheme):
     """
 
     name = "pay-as-bid"
-    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_OUTSIDE_MONEY
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:
@@ -20,8 +22,13 @@ class PayAsBid(Scheme):
 
 
 def settle_payments(auction: Auction, payments: Floats) -> Settlement:
-    """Express payments by unit as their average per MWh, with zero-sum side payments."""
-    average = payments.sum(axis=-1, keepdims=True) / auction.demand.total
+    """Express payments by unit as their sum per MWh of firm demand, with zero-sum side payments."""
+    energy, note = auction.schedule.energy, ""
+    if served := auction.served:
+        average = payments.sum(axis=-1, keepdims=True) / served
+    else:
+        average = np.array([payments[energy > 0].sum() / (energy[energy > 0].sum() or np.inf)])
+        note = "No firm demand is served, so what the payments leave over or lack is outside money."
     reserve_prices = auction.marginal_prices.reserve
     free_reserve = None if reserve_prices is None else 0 * reserve_prices
-    return auction.settle(average, payments - average * auction.schedule.energy, free_reserve)
+    return auction.settle(average, payments - average * energy, free_reserve, note=note)

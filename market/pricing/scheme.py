@@ -21,6 +21,9 @@ class Promise(Flag):
 
     NOTHING = 0
     NO_LOSS = auto()
+    """To a supplier."""
+    NO_BUYER_LOSS = auto()
+    """Nor to a store."""
     NO_OUTSIDE_MONEY = auto()
     NO_SIDE_PAYMENTS = auto()
     NO_SELF_SCHEDULING = auto()
@@ -35,8 +38,8 @@ class Scheme(ABC):
     broadcasts: ClassVar[bool] = False
     """Whether `price` also takes many one-period auctions at once, along a leading axis of each
     array. Deviations are then found far faster."""
-    nodal: ClassVar[bool] = False
-    """Whether it is written for a network too, where prices go by bus and period."""
+    general: ClassVar[bool] = False
+    """Whether it is written for networks, buyers, stores and shed load too."""
 
     def __init_subclass__(cls) -> None:
         own, inherited = vars(cls), set[str]()
@@ -45,7 +48,7 @@ class Scheme(ABC):
         if "price" in own:  # then the parent's other ways to the price no longer give it
             inherited |= {"broadcasts", "price_general", "price_day", "pay_variants"}
         if own.keys() & {"price", "price_day"}:
-            inherited.add("nodal")
+            inherited.add("general")
         for member in inherited - own.keys():
             setattr(cls, member, vars(Scheme)[member])
 
@@ -79,12 +82,16 @@ class Scheme(ABC):
 
     def settle(self, auction: Auction) -> Settlement:
         """Clear and price an auction. Zero demand has no price."""
-        if auction.fleet.is_nodal and not self.nodal:
+        fleet = auction.fleet
+        if not self.general and (
+            fleet.is_nodal or fleet.is_two_sided or auction.demand.may_be_shed
+        ):
             raise InputError(
-                f"scheme {self.name!r} is written for one bus. On a network, prices have a row "
-                "for each bus: once its code allows for that, set nodal = True in its class."
+                f"scheme {self.name!r} is written for one bus and firm demand. Here prices may "
+                "have a row for each bus, outputs be negative, and demand go unserved: once its "
+                "code allows for that, set general = True in its class."
             )
-        if auction.demand.total == 0:
+        if not auction.has_trade:
             return auction.settle(math.nan)
         settlement = auction.backend.pick(compiled=self.price, general=self.price_day)(auction)
         if not isinstance(settlement, Settlement):

@@ -40,6 +40,7 @@ ONE_PERIOD: dict[str, float] = {
 }
 _THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
+_NO_DUAL = 1e-7
 _SECONDS_BETWEEN_REPORTS = 0.1
 _SPARE = deque[Any](maxlen=8)  # instances for small LPs, which take longer to make than to use
 
@@ -119,6 +120,15 @@ class Solver:
     def duals(self, rows: int) -> Floats:
         """Of the first rows."""
         return np.array(self.highs.getSolution().row_dual[:rows], np.float64) * self.money_unit
+
+    def optimal_face(self, x: Floats) -> Program:
+        """All the optima of an LP, of which `x` is one: whatever has a dual stays where it is."""
+        solution, program = self.highs.getSolution(), self.program.admitting(x)
+        columns, rows = (
+            np.flatnonzero(np.abs(d) > _NO_DUAL) for d in (solution.col_dual, solution.row_dual)
+        )
+        levels = (program.matrix @ x)[rows]
+        return program.with_fixed(columns, x[columns]).with_row_bounds(rows, levels, levels)
 
     def solve_quickly(self) -> Solved:
         """For what takes a moment, and so needs neither limit nor progress."""

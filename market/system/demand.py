@@ -10,13 +10,15 @@ DEFAULT_VALUE_OF_LOST_LOAD = 10_000.0
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """Inelastic load in MW, one value for each hourly period."""
+    """Firm load in MW, one value for each hourly period."""
 
     load: tuple[float, ...]
     reserves: tuple[float, ...] = ()
     """The spinning reserve required in each period, in MW. Empty for none."""
     value_of_lost_load: float = DEFAULT_VALUE_OF_LOST_LOAD
-    """In $/MWh. No load is ever shed; `vcg` uses it to value a unit that the market needs."""
+    """In $/MWh. `vcg` uses it to value a unit that the market needs."""
+    may_be_shed: bool = False
+    """Whether load may go unserved at that cost."""
 
     def __post_init__(self) -> None:
         if type(self.load) is not tuple or type(self.reserves) is not tuple:

@@ -1,4 +1,4 @@
-"""What the ISO knows of the suppliers apart from their bids."""
+"""What the ISO knows of the participants apart from their bids."""
 
 import math
 from collections import Counter
@@ -12,13 +12,18 @@ from market.errors import InputError
 from market.support.arrays import Indices, read_only
 from market.system.network import Network
 from market.system.operation import CostShape, Dynamics
+from market.system.roles import Purchase, Storage
 
 _NO_DYNAMICS, _PLAIN_SHAPE = Dynamics(), CostShape()
+_KINDS = {type(None): "supplier", Purchase: "buyer", Storage: "store"}
 
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """A supplier's plant: capacity k and minimum output m, in MW. It holds no costs."""
+    """A supplier's plant: capacity k and minimum output m, in MW. It holds no costs.
+
+    With a `role` it is a buyer or a store instead.
+    """
 
     name: str
     capacity: float
@@ -27,17 +32,22 @@ class Unit:
     dynamics: Dynamics = _NO_DYNAMICS
     shape: CostShape = _PLAIN_SHAPE
     bus: str | None = None
+    role: Purchase | Storage | None = None
     is_plain: bool = field(init=False, repr=False)
     """Whether k, m, b and f say all that there is to say of it."""
 
     def __post_init__(self) -> None:
-        is_plain = (self.dynamics, self.shape) == (_NO_DYNAMICS, _PLAIN_SHAPE)
+        is_plain = (self.dynamics, self.shape, self.role) == (_NO_DYNAMICS, _PLAIN_SHAPE, None)
         object.__setattr__(self, "is_plain", is_plain)
         if not 0 <= self.min_output <= self.capacity < math.inf:
             raise InputError(
                 f"supplier {self.name!r}: needs 0 <= min_output <= capacity, "
                 f"but min_output is {self.min_output} and capacity is {self.capacity}"
             )
+
+    @property
+    def kind(self) -> str:
+        return _KINDS[type(self.role)]
 
     @property
     def owner(self) -> str:
@@ -63,6 +73,9 @@ class Fleet:
         self.is_plain = all(unit.is_plain for unit in self.units)
         self.is_nodal = network is not None and len(network.buses) > 1
         """Whether prices go by bus."""
+        kinds = np.array([unit.kind for unit in self.units])
+        self.is_supplier, self.is_buyer = kinds == "supplier", kinds == "buyer"
+        self.is_two_sided = not self.is_supplier.all()
 
     @cached_property
     def buses(self) -> Indices:

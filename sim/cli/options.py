@@ -100,11 +100,15 @@ class Source:
     all_on: Annotated[
         bool, Option("--all-on", help="Hold every unit on, as an optimal power flow does.")
     ] = False
+    shed_load: Annotated[
+        bool, Option("--shed-load", help="Let demand go unserved, at the value of lost load.")
+    ] = False
 
     def load(self, demand: object = None, form: str | None = None) -> "Scenario":
         """With the `demand` of the command line. A table is read in this `form`, if one is set."""
         market = self._with_demand(demand, form)
-        return market.replace(all_on=True) if self.all_on else market
+        switched_on = {name: True for name in ("all_on", "shed_load") if getattr(self, name)}
+        return market.replace(**switched_on) if switched_on else market
 
     def _with_demand(self, demand: object, form: str | None) -> "Scenario":
         from scenarios import load_scenario

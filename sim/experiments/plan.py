@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from market import InputError, choose_schemes
+from market import InputError, Scheme
 from market.pricing import SCHEMES
 from market.support.names import unknown_name
 from scenarios import Scenario, load_scenario
@@ -18,7 +18,7 @@ from scenarios.loading import BUILT_IN
 from scenarios.readers.linked_files import with_files_read
 from sim.bidding import assign_strategies
 from sim.experiments.design import MOST_RUNS, Design
-from sim.runs.store import without_wording
+from sim.runs.store import schemes_as_begun, without_wording
 
 _Key = tuple[str, ...]
 _HORIZON = ("periods", "period")
@@ -52,10 +52,10 @@ class Plan(NamedTuple):
     runs: list[Run]
 
 
-def make_plan(design: Design, folder: Path) -> Plan:
-    """Files are looked for in `folder`. Every fault is found here, before any work."""
+def make_plan(design: Design, folder: Path, out: Path | None = None) -> Plan:
+    """Files are looked for in `folder`, and a study to resume in `out`. All faults show here."""
     axes = dict(_axes(design.grid))
-    schemes = _schemes(axes.pop(("scheme",), None))
+    schemes = _schemes(schemes_as_begun(axes.pop(("scheme",), None), out))
     size = math.prod(map(len, axes.values())) * len(schemes) * design.replications
     if size > MOST_RUNS:
         raise InputError(f"{design.name} has {size:,} runs, and the limit is {MOST_RUNS:,}")
@@ -95,12 +95,12 @@ def _axes(grid: Mapping[str, Any], prefix: _Key = ()) -> Iterator[tuple[_Key, li
             yield key, values
 
 
-def _schemes(choices: list[Any] | None) -> dict[str, str]:
+def _schemes(chosen: list[Scheme]) -> dict[str, str]:
     return {
         scheme.name: scheme.name
         if SCHEMES.get(scheme.name) is type(scheme)
         else f"{type(scheme).__module__}:{type(scheme).__qualname__}"
-        for scheme in choose_schemes(choices)
+        for scheme in chosen
     }
 
 

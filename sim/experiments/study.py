@@ -34,7 +34,8 @@ def experiment(
     With "auto", work that is not small gets a worker for each processor.
     """
     (pool := Workers(workers, scheduler)).check()
-    plan, folder = make_plan(read_design(Path(file)), Path(file).parent), Path(out)
+    folder = Path(out)
+    plan = make_plan(read_design(Path(file)), Path(file).parent, folder)
     runs = [run._asdict() for run in plan.runs]
     with open_store(folder, "experiment", _settings(plan), runs, _essence) as store:
         seeds = {run["id"]: run["seed"] for run in store.runs}

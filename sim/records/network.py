@@ -21,19 +21,19 @@ class NetworkColumns:
     def __init__(self, fleet: Fleet, rounds: Sequence[Round]) -> None:
         self._fleet, self._rounds = fleet, rounds
         self.rent, self._cleared = np.zeros(len(rounds)), {}
-        if not (fleet.network and fleet.is_nodal):
-            self.load = np.array([each.demand.load for each in rounds])[:, None]
-            self.has_price = self.load != 0
-            return
-        self.load = np.array([fleet.network.load(each.demand) for each in rounds])
-        self.has_price = np.array([fleet.network.has_price(load) for load in self.load])
+        network = fleet.network if fleet.is_nodal else None
+        loads = [network.load(each.demand) if network else [each.demand.load] for each in rounds]
+        self.load = np.array(loads)
+        self.has_price, self.unserved = self.load != 0, np.zeros(self.load.shape)
         for row, each in enumerate(rounds):
-            self.has_price[row] &= each.demand.total > 0
-            if each.cleared and (nodal := each.cleared.settlement.schedule.nodal):
-                prices = np.nan_to_num(each.cleared.settlement.prices)
-                spreads = prices[fleet.network.ends] - prices[fleet.network.starts]
-                self.rent[row] = np.vdot(spreads, nodal.flows)
-                self._cleared[row] = prices, nodal.flows
+            if each.cleared and (places := each.cleared.settlement.schedule.places):
+                prices = each.cleared.settlement.prices
+                self.has_price[row] = places.has_price & ~np.isnan(prices)
+                self.unserved[row], prices = places.unserved, np.nan_to_num(prices)
+                if network:
+                    spreads = prices[network.ends] - prices[network.starts]
+                    self.rent[row] = np.vdot(spreads, places.flows)
+                    self._cleared[row] = prices, places.flows
 
     @property
     def lost_opportunity(self) -> Floats:

@@ -1,6 +1,5 @@
 """The record of one round: plain numbers, with no tie to the model that produced them."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from market import Auction, Demand, Settlement
 from market.audit.checks import Check
+from market.clearing_house import Yardstick
 from market.support.arrays import Floats
 
 
@@ -17,7 +17,7 @@ class Cleared(NamedTuple):
     marginal_prices: tuple[Floats, Floats, Floats | None] | None
     """Of energy; the range of its valid duals; and of reserve."""
     bid_cost: float
-    least_true_cost: float
+    efficient: Yardstick
     checks: Floats
     """A row for each supplier, and a column for each field of `Check`."""
 
@@ -27,14 +27,14 @@ class Cleared(NamedTuple):
         auction: Auction,
         settlement: Settlement,
         checks: Sequence[Check],
-        least_true_cost: float,
+        efficient: Yardstick,
     ) -> "Cleared":
-        marginal = auction.marginal_prices if auction.demand.total > 0 else None
+        marginal = auction.marginal_prices if auction.has_trade else None
         return cls(
             settlement,
             (marginal.energy, marginal.dual_range, marginal.reserve) if marginal else None,
-            float(auction.bid_costs(settlement.schedule).sum()),
-            least_true_cost,
+            float(auction.bid_costs(settlement.schedule)[~auction.fleet.is_buyer].sum()),
+            efficient,
             np.fromiter(chain.from_iterable(checks), np.float64).reshape(len(checks), -1),
         )
 
@@ -60,8 +60,8 @@ class Round(NamedTuple):
 
 
 def average_price(prices: Sequence[float], demand: Demand) -> float:
-    """The price, weighted by demand over the periods. NaN if there is no demand."""
-    if demand.periods == 1:
-        return prices[0]
+    """The price, weighted by any firm demand over the periods."""
+    if demand.periods == 1 or not demand.total:
+        return sum(prices) / len(prices)
     paid = sum(price * load for price, load in zip(prices, demand.load, strict=True) if load)
-    return paid / demand.total if demand.total else math.nan
+    return paid / demand.total

@@ -12,6 +12,7 @@ from market import Fleet, InputError
 from market.audit.checks import Check
 from market.clearing.compiled.problem import SAME_COST
 from market.support.arrays import Floats
+from market.system.roles import Storage
 from sim.records.network import NetworkColumns
 from sim.records.record import LazyTables
 from sim.records.rounds import Cleared, Round, average_price
@@ -27,6 +28,7 @@ TABLES_OF = dict.fromkeys(("clear", "sweep", "simulate"), TABLES) | {
 
 # A sum this small beside its terms is rounding error.
 _ROUNDING = 1e-11
+_NOTHING = 1e-9  # MWh
 
 
 def tabulate(scheme: str, fleet: Fleet, rounds: Sequence[Round]) -> LazyTables:
@@ -58,7 +60,12 @@ def joined(parts: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFram
 
 
 _YES_OR_NO = {"committed", "revenue_adequate", "would_self_schedule", "tie_rule_applied", "full"}
-_COUNTS = {"suppliers_with_loss", "suppliers_self_scheduling"}
+_COUNTS = {
+    "suppliers_with_loss",
+    "suppliers_self_scheduling",
+    "buyers_with_loss",
+    "stores_with_loss",
+}
 
 
 def _column(name: str, values: ArrayLike) -> Any:
@@ -105,25 +112,27 @@ class _Columns:
 
     def markets(self) -> dict[str, ArrayLike]:
         rounds = self.rounds
-        losers = np.heaviside(-self.profit, 0).sum(axis=1)
+        supplies, buys = self._fleet.is_supplier, self._fleet.is_buyer
+        loses, nothing = np.heaviside(-self.profit, 0), 0 * self.profit[:, 0]
+        losers, sells = loses[:, supplies].sum(axis=1), ~buys
         turnover = (np.abs(self.payment) + np.abs(self.side_payment)).sum(axis=1)
-        rent = _without_noise(self.network.rent + 0 * turnover, turnover)
+        rent = _without_noise(self.network.rent + nothing, turnover)
         details = dict.fromkeys(key for each in rounds for key in each.details)
         columns: dict[str, ArrayLike] = {
             "demand": np.array([each.demand.load for each in rounds]).sum(axis=1),
             "status": [each.status for each in rounds],
             "price": self._average_price(),
-            "total_cost": self.true_cost.sum(axis=1),
+            "total_cost": self.true_cost[:, sells].sum(axis=1),
             "bid_cost": self._stack(lambda c: c.bid_cost),
-            "consumer_payment": self.payment.sum(axis=1) + rent,
+            "consumer_payment": self.payment[:, sells].sum(axis=1) + rent,
             "external_uplift": _without_noise(self.side_payment.sum(axis=1), turnover),
-            "total_profit": _without_noise(self.profit.sum(axis=1), turnover),
+            "total_profit": _without_noise(self.profit[:, sells].sum(axis=1), turnover),
             "lost_opportunity": self.lost.sum(axis=1),
             "lost_opportunity_at_price": self.lost_at_price.sum(axis=1),
             "efficiency_loss": self._efficiency_loss(),
             "revenue_adequate": 1 - np.sign(losers),
             "suppliers_with_loss": losers,
-            "suppliers_self_scheduling": np.sign(self.lost).sum(axis=1),
+            "suppliers_self_scheduling": np.sign(self.lost[:, supplies]).sum(axis=1),
             "bids_capped": [each.bids_capped for each in rounds],
             "engine": [r.cleared.settlement.schedule.engine if r.cleared else "" for r in rounds],
             "gap": self._stack(lambda c: c.settlement.schedule.gap),
@@ -131,28 +140,38 @@ class _Columns:
             "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
             "bids_mitigated": [each.bids_mitigated for each in rounds],
             "congestion_rent": rent,
-            "network_lost_opportunity": self.network.lost_opportunity + 0 * turnover,
+            "network_lost_opportunity": self.network.lost_opportunity + nothing,
+            "welfare": -self.true_cost.sum(axis=1),
+            "buyers_with_loss": loses[:, buys].sum(axis=1) + nothing,
+            "stores_with_loss": loses[:, sells & ~supplies].sum(axis=1) + nothing,
+            "unserved": self.network.unserved.sum(axis=(1, 2)) + nothing,
         }
         for key in details.keys() & {*columns, "scheme", "round"}:
             raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")
         return columns | {key: [r.details.get(key, np.nan) for r in rounds] for key in details}
 
     def _average_price(self) -> ArrayLike:
-        """Weighted by demand."""
-        if self._fleet.is_nodal:
-            totals = np.array([each.demand.total or np.nan for each in self.rounds])
-            paid = np.where(self.network.has_price, self.price * self.load, 0.0)
-            return np.asarray(paid.sum(axis=(1, 2)) / totals)
-        by_round = zip(self.price[:, 0].tolist(), self.rounds, strict=True)
-        return [average_price(prices, each.demand) for prices, each in by_round]
+        """Weighted by consumption."""
+        fleet, network = self._fleet, self.network
+        if not (fleet.is_nodal or fleet.is_two_sided or network.unserved.any()):
+            by_round = zip(self.price[:, 0].tolist(), self.rounds, strict=True)
+            return [average_price(prices, each.demand) for prices, each in by_round]
+        consumed = self.load - network.unserved
+        for buyer in np.flatnonzero(fleet.is_buyer):
+            consumed[:, fleet.buses[buyer]] -= self.quantity[:, buyer]
+        totals = consumed.sum(axis=(1, 2))
+        paid = np.where(network.has_price, self.price * consumed, 0.0).sum(axis=(1, 2))
+        return np.asarray(paid / np.where(totals > _NOTHING, totals, np.nan))
 
     def _efficiency_loss(self) -> Floats:
-        least = self._stack(lambda c: c.least_true_cost)
-        excess = self.true_cost.sum(axis=1) - least
-        is_least = excess <= 2 * SAME_COST * np.abs(self.true_cost).sum(axis=1)
-        return np.where(is_least, 0.0, excess / np.where(least == 0, np.nan, np.abs(least)))
+        least, size = self._stack(lambda c: c.efficient, 2).T
+        shortage = self._stack(lambda c: c.settlement.schedule.shortage_cost)
+        excess = self.true_cost.sum(axis=1) + shortage - least
+        is_least = excess <= 2 * SAME_COST * (np.abs(self.true_cost).sum(axis=1) + shortage)
+        return np.where(is_least, 0.0, excess / np.where(size == 0, np.nan, np.abs(size)))
 
     def suppliers(self) -> dict[str, ArrayLike]:
+        kinds = [unit.kind for unit in self._fleet.units]
         return {
             "marginal_bid": [each.marginal_bids for each in self.rounds],
             "startup_bid": [each.startup_bids for each in self.rounds],
@@ -171,11 +190,13 @@ class _Columns:
                 lambda c: c.settlement.startup_adjustments, self.units
             ),
             **self.network.buses_of_suppliers(),
+            **({"kind": kinds * len(self.rounds)} if self._fleet.is_two_sided else {}),
         }
 
     def _mean_adjustment(self) -> Floats:
         """Weighted by output, if there is any, so that Δb·q is the charge."""
-        weights = np.where(self.quantity.any(axis=2, keepdims=True), self.quantity, 1.0)
+        has_output = np.abs(self.quantity.sum(axis=2, keepdims=True)) > _NOTHING
+        weights = np.where(has_output, self.quantity, 1.0)
         shares = weights / weights.sum(axis=2, keepdims=True)
         mean: Floats = (self.marginal_adjustment * shares).sum(axis=2)
         return mean
@@ -184,6 +205,7 @@ class _Columns:
         shape = self.load.shape[1:]
         marginal = self._stack(lambda c: c.marginal_prices and c.marginal_prices[0], *shape)
         marginal[~self.network.has_price] = np.nan
+        unserved = self.network.unserved + 0 * self.profit[:, :1, None]
         ends = self._stack(
             lambda c: c.marginal_prices and c.marginal_prices[1].reshape(2, *shape), 2, *shape
         )
@@ -197,6 +219,7 @@ class _Columns:
             ),
             "lowest_dual": ends[:, 0],
             "highest_dual": ends[:, 1],
+            **({"unserved": unserved} if self.rounds[0].demand.may_be_shed else {}),
         }
 
     def dispatch(self) -> dict[str, ArrayLike]:
@@ -207,4 +230,16 @@ class _Columns:
                 lambda c: c.settlement.schedule.reserve, self.units, self.periods
             ),
             "marginal_adjustment": self.marginal_adjustment,
+            **self._storage(),
         }
+
+    def _storage(self) -> dict[str, ArrayLike]:
+        roles = enumerate(unit.role for unit in self._fleet.units)
+        if not (stores := {place: role for place, role in roles if isinstance(role, Storage)}):
+            return {}
+        charging = self._stack(lambda c: c.settlement.schedule.charging, self.units, self.periods)
+        levels = np.full(charging.shape, np.nan)
+        for place, storage in stores.items():
+            held = storage.levels(self.quantity[:, place], charging[:, place])
+            levels[:, place] = held.round(9).clip(0, storage.energy)
+        return {"charge": charging + 0 * levels, "level": levels}

@@ -9,7 +9,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from market import InputError
+from market import InputError, Scheme, choose_schemes
+from market.pricing import FIRST_TWELVE, SCHEMES, SchemeChoice
 from sim.records.storage import (
     MANIFEST,
     UNFINISHED,
@@ -34,6 +35,15 @@ def run_folder(folder: Path, run_id: str) -> Path:
 
 def failure_file(folder: Path, run_id: str) -> Path:
     return folder / "runs" / f"{run_id}.failed"
+
+
+def schemes_as_begun(choice: SchemeChoice, folder: Path | None) -> list[Scheme]:
+    """`all` means the schemes that there were when the study in `folder` began."""
+    if not (folder and (folder / MANIFEST).is_file()):
+        return choose_schemes(choice)
+    begun_with = set(read_manifest(folder)["settings"].get("schemes", ()))
+    earlier = set(FIRST_TWELVE) <= begun_with and not begun_with >= SCHEMES.keys()
+    return choose_schemes(choice, _all=FIRST_TWELVE if earlier else SCHEMES)
 
 
 class Store:

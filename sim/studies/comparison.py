@@ -54,7 +54,7 @@ def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
     first = models[0]
     schemes = {model.iso.scheme.name: model.iso.scheme.summary() for model in models}
     settings = {**first.results(last=1).settings, "schemes": schemes, **more}
-    learners = {each.strategy.name for each in first.suppliers if each.strategy.adapts}
+    learners = {each.strategy.name for each in first.participants if each.strategy.adapts}
     notes = [_on_caps(first)] * bool(learners)
     if learners and not first.iso.shuffle:  # which only a simulation does
         notes.insert(

@@ -137,7 +137,7 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
 
 def _window(model: MarketModel, what_if: WhatIf, bids: Sequence[Bid]) -> BidCaps:
     """The part of the allowed bids around these, and around the costs of the units that run."""
-    caps, running = what_if.caps, model.latest_auction().schedule.energy > 0
+    caps, running = what_if.caps, model.latest_auction().schedule.energy != 0
     marginals = [0.0, *(bid.marginal for bid in bids), *model.rules.marginal_costs[running]]
     startups = [*(bid.startup for bid in bids), *model.rules.startup_costs[running]]
     low, high = min(marginals), max(marginals)

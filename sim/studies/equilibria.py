@@ -93,7 +93,7 @@ def _tabulate(
         equilibria.loc[row, "largest_gain_off_grid"] = gain
 
     bids = played.suppliers[["supplier", "marginal_bid", "startup_bid", "quantity", "profit"]]
-    keys = steps.loc[steps.index.repeat(len(model.suppliers))].reset_index(drop=True)
+    keys = steps.loc[steps.index.repeat(len(model.participants))].reset_index(drop=True)
     profiles = pd.concat([played.suppliers[["scheme"]], keys, bids], axis="columns")
     return {"equilibria": equilibria, "profiles": profiles, **truthful.tables}
 

@@ -85,7 +85,7 @@ def simulate(
     models = models_for(market, schemes, strategy, solver, seed, shuffle=True)
     _run(models, rounds, progress)
     results = _results("simulate", models, rounds=int(rounds))
-    learns = any(supplier.strategy.adapts for supplier in models[0].suppliers)
+    learns = any(supplier.strategy.adapts for supplier in models[0].participants)
     return _with_early_rounds_set_aside(results) if learns else results
 
 

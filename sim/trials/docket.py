@@ -4,6 +4,7 @@ One sample of demands comes round again and again, so that schemes can be compar
 stopped. Rounds come in spells, and the latest spell is judged.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,8 @@ class Docket:
         slots = np.arange(strata * self.batches).reshape(strata, self.batches)
         order = rng.permuted(rng.permuted(slots, axis=1).T, axis=1).ravel()
         levels = map(self._process.quantile, (order + rng.random(len(order))) / len(order))
-        self.sample = [Demand((level,), (), market.value_of_lost_load) for level in levels]
+        first = next(market.demands())
+        self.sample = [first if market.day else replace(first, load=(mw,)) for mw in levels]
 
     def band_edges(self, bands: int) -> list[float]:
         """Between bands of demand that are equally likely, as far as its values allow."""

@@ -34,7 +34,7 @@ class _Accounts:
         """The regret per round that each owner may have in settled play."""
         means = self.receipts / max(1, self.rounds)
         allowed: Floats = SHARE_OF_RECEIPTS * np.abs(means)
-        return allowed.clip(min=SHARE_OF_PAYMENT * abs(means.sum()))
+        return allowed.clip(min=SHARE_OF_PAYMENT * max(abs(means.sum()), means[means > 0].sum()))
 
 
 class Evidence:
@@ -49,7 +49,7 @@ class Evidence:
 
     def take(self, latest: Round, is_judged: bool) -> None:
         self.rounds += [latest] * is_judged
-        if not (latest.cleared and latest.demand.total):
+        if not (latest.cleared and latest.cleared.marginal_prices):
             return
         self.all.add(latest.cleared.checks)
         for player, sums in zip(self._model.players, self._menus, strict=True):

@@ -64,14 +64,17 @@ def _sampling_error(markets: pd.DataFrame, docket: Docket) -> float:
 def _owners(model: MarketModel, evidence: Evidence, suppliers: pd.DataFrame) -> pd.DataFrame:
     fleet, options = model.market.fleet, model.iso.house.options
     cleared = [each for each in evidence.rounds if each.cleared]
+    schedules = [each.cleared.settlement.schedule for each in cleared if each.cleared]
     units = suppliers.dropna(subset="quantity")
     marginal, startup = np.tile(np.transpose(model.market.costs), len(cleared))
     amounts = pd.DataFrame(
         {
             "owner": list(fleet.owners) * len(cleared),
             "profit": units["profit"],
-            "marginal_excess": (units["marginal_bid"] - marginal) * units["quantity"],
-            "startup_excess": (units["startup_bid"] - startup) * (units["quantity"] > 0),
+            "marginal_excess": (units["marginal_bid"] - marginal)
+            * np.ravel([s.metered for s in schedules]),
+            "startup_excess": (units["startup_bid"] - startup)
+            * np.ravel([s.startups for s in schedules]),
         }
     )
     owners = amounts.groupby("owner", sort=False).sum() / len(cleared)

@@ -8,7 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from market import InputError, SolverOptions, UnsolvedError, choose_schemes
+from market import Auction, InputError, SolverOptions, UnsolvedError
+from market.bids import truthful_bids
 from market.pricing import SchemeChoice
 from scenarios import Scenario, load_scenario
 from scenarios.loading import ScenarioSource
@@ -16,7 +17,7 @@ from sim.model import MarketModel
 from sim.progress import Progress, no_progress
 from sim.records.storage import read_manifest
 from sim.results import Results
-from sim.runs.store import failure_file, open_store, without_wording
+from sim.runs.store import failure_file, open_store, schemes_as_begun, without_wording
 from sim.runs.work import Workers, carry_out, conclude
 from sim.studies.demands import parse_spread
 from sim.trials.docket import SAMPLE, Docket
@@ -54,7 +55,10 @@ def trial(
     market = load_scenario(scenario).with_demand(
         parse_spread(demand) if isinstance(demand, str) else demand
     )
-    chosen, solver = choose_schemes(schemes), solver or SolverOptions()
+    chosen, solver = (
+        schemes_as_begun(schemes, Path(out) if out else None),
+        solver or SolverOptions(),
+    )
     _check(market, demand_levels, rounds, seed)
     fields = market.model_dump(mode="json", exclude_defaults=True)
     numbers = {"demand_levels": int(demand_levels), "rounds": int(rounds), "seed": int(seed)}
@@ -85,7 +89,8 @@ def trial(
 
 
 def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None:
-    if market.day:
+    bids, demand = truthful_bids(market.costs), next(market.demands())
+    if market.day and not Auction(market.fleet, bids, demand).backend.clears_quickly:
         raise InputError(
             f"a trial is of one period, and {market.name} is a day: choose an hour with --period, "
             "and a range of demand with --demand"
@@ -101,7 +106,7 @@ def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None
     model = MarketModel(market, "marginal", strategy="truthful", seed=seed)
     for model.next_demand in Docket(market, rounds, seed).sample:
         model.step()
-        if not model.failure and model.latest_auction().demand.total:
+        if not model.failure and model.latest_auction().has_trade:
             return
     raise model.failure or InputError("a trial needs some demand, or nothing can be priced")
 

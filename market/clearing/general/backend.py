@@ -1,5 +1,6 @@
-"""Clears any market with HiGHS. This is where each kind of participant becomes a block."""
+"""Clears any market with HiGHS."""
 
+import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -10,10 +11,10 @@ from market.audit.validator import validate
 from market.clearing.backend import Backend, Book, Form, MarginalPrices, is_papers_market
 from market.clearing.compiled.backend import Compiled
 from market.clearing.general import clearing, infeasibility, prices
+from market.clearing.general.blocks import fleet_blocks
 from market.clearing.general.grid import grid_of
 from market.clearing.general.layout import Layout
 from market.clearing.general.model import PRECISION, Model
-from market.clearing.general.unit_block import fleet_blocks
 from market.errors import InputError
 from market.schedule import Schedule
 from market.solvers.highs import Basis
@@ -25,7 +26,7 @@ from market.system.network import Network
 
 _TIME_LIMIT, _LARGE_MARKET_GAP = 300.0, 1e-4
 _LARGEST_EXACT = 500  # units times periods
-_FEW_UNITS, _FEW_LINES = 10, 50
+_FEW_UNITS, _FEW_UNIT_PERIODS, _FEW_LINES = 10, 40, 50
 _ONE_BUS = Network({"": [1.0]}, [])
 _ROUNDING = 1e-9  # MW
 
@@ -36,8 +37,8 @@ class General(Backend):
     clears_in_bulk = False
 
     def __init__(self, fleet: Fleet, demand: Demand) -> None:
-        is_small = len(fleet) <= _FEW_UNITS and len(_network(fleet).lines) <= _FEW_LINES
-        self.clears_quickly = is_small and demand.periods == 1 and fleet.network is not None
+        is_plain_day = not (fleet.network or fleet.is_two_sided or demand.may_be_shed)
+        self.clears_quickly = _is_small(fleet, demand.periods) and not is_plain_day
         self._basis: Basis = None
 
     def __getstate__(self) -> dict[str, object]:
@@ -79,20 +80,23 @@ class General(Backend):
 @lru_cache(maxsize=2)
 def model_of(book: Book) -> Model:
     fleet, demand = book.fleet, book.demand
-    layout = _layout(fleet, demand.periods, any(demand.reserves), book.tie_order)
-    reserves = np.array(demand.reserves or np.zeros(demand.periods))
-    load = _network(fleet).load(demand)
-    return Model(layout, book.marginal_bids, book.startup_bids, load, reserves)
+    layouts = _small_layouts if _is_small(fleet, demand.periods) else _large_layouts
+    form = demand.periods, any(demand.reserves), demand.may_be_shed
+    return Model(
+        layouts(fleet, *form, book.tie_order), book.marginal_bids, book.startup_bids, demand
+    )
 
 
-def _layout(fleet: Fleet, periods: int, with_reserve: bool, listing: tuple[int, ...]) -> Layout:
-    is_small = len(fleet) * periods <= _FEW_UNITS and len(_network(fleet).lines) <= _FEW_LINES
-    return (_small_layouts if is_small else _large_layouts)(fleet, periods, with_reserve, listing)
+def _is_small(fleet: Fleet, periods: int) -> bool:
+    sizes = len(fleet), len(fleet) * periods, len(_network(fleet).lines)
+    return all(map(operator.le, sizes, (_FEW_UNITS, _FEW_UNIT_PERIODS, _FEW_LINES)))
 
 
-def _lay_out(fleet: Fleet, periods: int, with_reserve: bool, listing: tuple[int, ...]) -> Layout:
+def _lay_out(
+    fleet: Fleet, periods: int, with_reserve: bool, sheds: bool, listing: tuple[int, ...]
+) -> Layout:
     blocks = fleet_blocks(fleet, periods, with_reserve)
-    return Layout(blocks, fleet.buses, grid_of(_network(fleet), periods), listing)
+    return Layout(blocks, fleet.buses, grid_of(_network(fleet), periods), listing, sheds)
 
 
 _small_layouts, _large_layouts = lru_cache(256)(_lay_out), lru_cache(2)(_lay_out)
@@ -114,5 +118,5 @@ def _unless_lines_bind(book: Book, model: Model) -> Schedule | None:
     imbalances = np.abs(np.bincount(network.synchronous_areas, exports))
     if max(excess.max(initial=0), imbalances.max()) > _ROUNDING:
         return None
-    nodal = model.nodal(flows.clip(network.min_flows, network.limits))
-    return replace(schedule, nodal=nodal, precision=PRECISION)
+    places = model.places(flows.clip(network.min_flows, network.limits))
+    return replace(schedule, places=places, precision=PRECISION)

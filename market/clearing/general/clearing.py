@@ -32,7 +32,7 @@ def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
         dispatched = Solver(held).solve("dispatching", start=solved.basis)
     if (schedule := _checked(model, dispatched)) is None:
         raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
-    cost = float(model.bid_costs(schedule).sum())
+    cost = model.cost(schedule)
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
     return replace(schedule, proven=proven, gap=0.0 if proven else gap), dispatched.basis
@@ -49,7 +49,7 @@ def _checked(model: Model, solved: Solved) -> Schedule | None:
         return None
     schedule = model.schedule(solved.x)
     cost, gross = (
-        model.bid_costs(schedule).sum(),
+        model.cost(schedule),
         schedule.gross_cost(model.marginal_bids, model.startup_bids),
     )
     if abs(cost - solved.value) > _SAME_COST * gross:
@@ -73,4 +73,4 @@ def _without_idling(model: Model, schedule: Schedule) -> Schedule:
                 off = committed[place].copy()
                 off[list(stretch)] = False
                 committed[place] = model.no_dearer(schedule, place, committed[place], off)
-    return model.schedule_of(committed, quantity, reserve, schedule.nodal)
+    return model.with_other_commitment(schedule, committed)

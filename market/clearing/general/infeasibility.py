@@ -35,7 +35,8 @@ def why_infeasible(model: Model, budget: Budget) -> str:
 def can_do_without(model: Model, absent: Sequence[int], budget: Budget) -> bool:
     """False if the other blocks provably cannot serve the demand."""
     program = model.program_without(absent)
-    free = program.with_cost(0 * program.cost)
+    shed = np.arange(model.layout.first_shed, len(program.cost))
+    free = program.with_cost(0 * program.cost).with_fixed(shed, 0)
     solved = commit(model, free, "checking for need", budget, absent=absent)
     return solved.x is not None or not solved.finished
 

@@ -22,12 +22,17 @@ _LEAST_WEIGHT = 1e-8
 class Layout:
     """The first rows of `matrix` are the balance of each bus and period, then each reserve.
 
-    Blocks are laid out as listed, so that a shuffled list gives twins the same chances. The
-    network's columns come last, and count as one block more.
+    Blocks are laid out as listed, so that a shuffled list gives twins the same chances. Then
+    come the columns of the network and of any load that may be shed, as one block more.
     """
 
     def __init__(
-        self, blocks: Sequence[Block], buses: Indices, grid: Grid, listing: Sequence[int]
+        self,
+        blocks: Sequence[Block],
+        buses: Indices,
+        grid: Grid,
+        listing: Sequence[int],
+        sheds: bool = False,
     ) -> None:
         self.blocks, self.buses, self.grid, self._listing = blocks, buses, grid, list(listing)
         self.periods, balances = grid.periods, grid.supply.shape[0]
@@ -40,13 +45,24 @@ class Layout:
         )
         """Where its injections go, and then its reserves."""
 
-        listed = [*(blocks[place].program for place in listing), grid.program]
-        self.block_of_column = np.repeat([*listing, len(blocks)], [len(p.cost) for p in listed])
-        self.first_flow = len(self.block_of_column) - len(grid.program.cost)
+        shedding = Program.of_columns(np.zeros(balances * sheds), np.full(balances * sheds, np.inf))
+        listed = [*(blocks[place].program for place in listing), grid.program, shedding]
+        widths = [len(program.cost) for program in listed]
+        self.block_of_column = np.repeat([*listing, len(blocks), len(blocks)], widths)
+        self.first_flow, self.first_shed = sum(widths[:-2]), sum(widths[:-1])
         terms = [blocks[place].cost_terms for place in listing]
-        self._cost_terms = np.hstack([*terms, np.zeros((3, len(grid.program.cost)))])
+        self._cost_terms = np.hstack([*terms, np.zeros((3, sum(widths[-2:])))])
         self.supply_by_block = self._by_block_and_row([block.supply for block in blocks])
-        carried = sparse.hstack([Matrix((balances, self.first_flow)), grid.supply], format="csr")
+        self.charging = None
+        if any(block.charging is not None for block in blocks):
+            maps = [0 * b.on if b.charging is None else b.charging for b in blocks]
+            self.charging = self._by_block_and_row(maps)
+        others = [
+            Matrix((balances, self.first_flow)),
+            grid.supply,
+            sparse.eye_array(balances, widths[-1]),
+        ]
+        carried = sparse.hstack(others, format="csr")
         carried.resize((self.reserve_rows.stop, carried.shape[1]))
         tied = summing(self.rows_of_block.ravel(), self.reserve_rows.stop)
         self.supply = Matrix(tied @ self.supply_by_block + carried)
@@ -84,6 +100,15 @@ class Layout:
         return Matrix(sparse.hstack([*maps, network], format="csr"))
 
     @cached_property
+    def output_by_block(self) -> Matrix:
+        """The map to the injections, with a row by block and period."""
+        return self._by_block_and_row([block.supply[: self.periods] for block in self.blocks])
+
+    @cached_property
+    def directions(self) -> Indices:
+        return np.array([block.direction for block in self.blocks], np.int64)
+
+    @cached_property
     def revenue_by_price(self) -> Matrix:
         return Matrix(self.supply.T)
 
@@ -117,27 +142,37 @@ class Layout:
         return np.bincount(rows, amounts.ravel(), self.balance_rows.stop).astype(np.float64)
 
     def has_price(self, schedule: Schedule) -> Flags:
-        """By balance row."""
-        return np.ravel(schedule.nodal.has_price if schedule.nodal else schedule.quantity.any(0))
+        """By balance row, as are the next three."""
+        return np.ravel(schedule.places.has_price if schedule.places else schedule.quantity.any(0))
+
+    def served(self, schedule: Schedule) -> Floats:
+        """The firm demand that is met."""
+        places = schedule.places
+        return np.ravel(places.load - places.unserved if places else schedule.quantity.sum(axis=0))
+
+    def imports(self, schedule: Schedule) -> Floats:
+        return self.served(schedule) - self.injections(schedule.quantity)
 
     def turnover(self, schedule: Schedule) -> Floats:
-        """By balance row: half of what is produced plus half of what is consumed, about 1 in size.
+        """Half of what is produced plus half of what is consumed, scaled to about 1.
 
         Where there is neither, the others decide the price, so it has next to no weight.
         """
-        load = schedule.nodal.load if schedule.nodal else schedule.quantity.sum(axis=0)
-        turnover = self.injections(np.abs(schedule.quantity)) + np.abs(load).ravel()
-        weights: Floats = (turnover / turnover.mean()).clip(min=_LEAST_WEIGHT)
+        turnover = self.injections(np.abs(schedule.quantity)) + np.abs(self.served(schedule))
+        weights: Floats = (turnover / (turnover.mean() or 1)).clip(min=_LEAST_WEIGHT)
         return weights
 
     def consistent_prices(self, schedule: Schedule) -> Program:
-        return self.grid.consistent_prices(schedule.nodal.flows if schedule.nodal else np.empty(0))
+        return self.grid.consistent_prices(
+            schedule.places.flows if schedule.places else np.empty(0)
+        )
 
     def prepared(self, build: Callable[["Layout", Schedule], Built], schedule: Schedule) -> Built:
         """What `build` makes of a schedule. In a small market, many bids lead to the same one."""
         if not self.uncoupled.is_small:
             return build(self, schedule)
-        arrays = [schedule.committed, schedule.quantity, schedule.reserve, *(schedule.nodal or ())]
+        arrays = [schedule.committed, schedule.quantity, schedule.reserve, *(schedule.places or ())]
+        arrays += [] if schedule.charging is None else [schedule.charging]
         key = _Key(build, self, b"".join(array.tobytes() for array in arrays), schedule)
         built: Built = _built(key)
         return built

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from market.clearing.general.layout import Layout
-from market.schedule import Nodal, Schedule
+from market.schedule import Places, Schedule
 from market.solvers.program import Program, summing
-from market.support.arrays import Flags, Floats
+from market.support.arrays import Flags, Floats, read_only
+from market.system.demand import Demand
 
 PRECISION = 1e-8  # of HiGHS, relative to the money at stake
 _NO_POWER = 1e-9  # MW
@@ -18,17 +19,27 @@ _RENT_WEIGHT = 1e-5  # small enough only to break ties, and large enough for HiG
 
 
 class Model:
-    """`load` is by bus and period. Prices by row are those of energy, then those of reserve."""
+    """Prices by row are those of energy, then those of reserve."""
 
-    def __init__(
-        self, layout: Layout, marginal: Floats, startup: Floats, load: Floats, reserves: Floats
-    ) -> None:
+    def __init__(self, layout: Layout, marginal: Floats, startup: Floats, demand: Demand) -> None:
         self.layout, self.blocks, self.periods = layout, layout.blocks, layout.periods
-        self.marginal_bids, self.startup_bids = marginal, startup
-        self.load, self.reserves, self.is_nodal = load.ravel(), reserves, len(load) > 1
-        self.has_price = layout.grid.network.has_price(load).ravel()
-        self.requirements = np.concatenate([self.load, reserves])
+        self.marginal_bids, self.startup_bids, self.demand = marginal, startup, demand
+        load, self.reserves = (
+            layout.grid.network.load(demand),
+            np.array(demand.reserves or np.zeros(self.periods)),
+        )
+        self.load, self.is_nodal = load.ravel(), len(load) > 1
+        self.requirements = np.concatenate([self.load, self.reserves])
+        self.most_shed = self.load.clip(min=0) * demand.may_be_shed
         self.uncoupled = layout.uncoupled.with_cost(layout.costs(marginal, startup))
+        if demand.may_be_shed:
+            self.uncoupled.cost[layout.first_shed :] = demand.value_of_lost_load
+            upper = np.append(self.uncoupled.upper[: layout.first_shed], self.most_shed)
+            self.uncoupled = replace(self.uncoupled, upper=upper)
+        can_consume = layout.directions <= 0
+        self.is_two_sided = bool(can_consume.any()) or demand.may_be_shed
+        wanted = np.abs(load) + np.bincount(layout.buses, can_consume, len(load))[:, None]
+        self.has_price = layout.grid.network.has_price(wanted).ravel()
 
     @cached_property
     def program(self) -> Program:
@@ -55,10 +66,14 @@ class Model:
 
     def price_weights(self, schedule: Schedule) -> Floats:
         """By row. Prices that weigh least cost consumers least, and then leave the least rent."""
-        if not self.is_nodal:
+        if schedule.places is None:
             return self.requirements
-        imports = self.load - self.layout.injections(schedule.quantity)
-        return np.append(self.load + _RENT_WEIGHT * imports, self.reserves)
+        layout = self.layout
+        bought = layout.injections(-schedule.quantity * (layout.directions < 0)[:, None])
+        consumed = layout.served(schedule) + bought
+        if self.is_two_sided:  # so that a price at which nothing is consumed is its lowest too
+            consumed[self.has_price & (consumed == 0)] = _RENT_WEIGHT / 100 * (consumed.max() or 1)
+        return np.append(consumed + _RENT_WEIGHT * layout.imports(schedule), self.reserves)
 
     def program_without(self, absent: Sequence[int]) -> Program:
         """The problem if these blocks did not exist. Their columns stay, to no effect."""
@@ -74,7 +89,9 @@ class Model:
         blur the duals, so only a commitment solve gets it.
         """
         layout = self.layout
-        present = sparse.diags_array(1.0 * ~np.isin(layout.block_of_column, absent))
+        present = sparse.diags_array(
+            1.0 * ~np.isin(layout.block_of_column[: layout.first_shed], absent)
+        )
         by_period = summing(layout.period_of_row, self.periods)
         shortfalls = by_period @ program.matrix[: len(self.requirements), present.shape[0] :]
         needed = by_period @ self.requirements
@@ -122,28 +139,57 @@ class Model:
     def schedule(self, x: Floats) -> Schedule:
         layout, alone = self.layout, self.uncoupled
         x = x[: len(alone.cost)].clip(alone.lower, alone.upper)  # which HiGHS keeps to a tolerance
-        supplied = (layout.supply_by_block @ x).reshape(len(self.blocks), 2, -1)
-        supplied[np.abs(supplied) < _NO_POWER] = 0.0
+        supplied = _without_dust(layout.supply_by_block @ x).reshape(len(self.blocks), 2, -1)
         quantity, reserve = supplied.swapaxes(0, 1)
-        nodal = self.nodal(x[layout.first_flow :][: layout.grid.flow_columns])
-        return self.schedule_of(self.commitment(x) | (quantity != 0), quantity, reserve, nodal)
-
-    def nodal(self, flows: Floats) -> Nodal | None:
-        if not self.is_nodal:
-            return None
-        flows = np.where(np.abs(flows) < _NO_POWER, 0.0, flows).reshape(-1, self.periods)
-        load = self.by_bus(self.load)
-        return Nodal(self.layout.buses, flows, load, self.has_price.reshape(load.shape))
-
-    def schedule_of(
-        self, committed: Flags, quantity: Floats, reserve: Floats, nodal: Nodal | None
-    ) -> Schedule:
-        operations = zip(self.blocks, committed, quantity, strict=True)
-        startups, other_costs = np.array([block.usage(*each) for block, *each in operations]).T
-        arrays = committed, quantity, reserve, quantity.sum(axis=1), startups, other_costs
-        for array in arrays:
+        flows = x[layout.first_flow :][: layout.grid.flow_columns]
+        places = self.places(flows, x[layout.first_shed :] if self.demand.may_be_shed else None)
+        committed = self.commitment(x) | (quantity != 0)
+        schedule = Schedule(
+            *(
+                committed,
+                quantity,
+                reserve,
+                quantity.sum(axis=1),
+                *self._usage(committed, quantity),
+            ),
+            *("milp", True, 0.0, None, PRECISION, places, self._charging(x, quantity)),
+            self.demand.value_of_lost_load * float(places.unserved.sum() if places else 0),
+        )
+        for array in (committed, quantity, reserve, schedule.energy):
             array.flags.writeable = False
-        return Schedule(*arrays, "milp", True, 0.0, None, PRECISION, nodal)
+        return schedule
 
-    def bid_costs(self, schedule: Schedule) -> Floats:
-        return schedule.costs(self.marginal_bids, self.startup_bids)
+    def places(self, flows: Floats, unserved: Floats | None = None) -> Places | None:
+        if not (self.is_nodal or self.is_two_sided):
+            return None
+        flows, unserved = (
+            _without_dust(each) for each in (flows, 0 * self.load if unserved is None else unserved)
+        )
+        flows, load, unserved = (x.reshape(-1, self.periods) for x in (flows, self.load, unserved))
+        return Places(self.layout.buses, flows, load, self.has_price.reshape(load.shape), unserved)
+
+    def with_other_commitment(self, schedule: Schedule, committed: Flags) -> Schedule:
+        startups, other_costs = self._usage(committed, schedule.quantity)
+        committed.flags.writeable = False
+        return replace(schedule, committed=committed, startups=startups, other_costs=other_costs)
+
+    def _usage(self, committed: Flags, quantity: Floats) -> tuple[Floats, Floats]:
+        operations = zip(self.blocks, committed, quantity, strict=True)
+        startups, other_costs = read_only([block.usage(*each) for block, *each in operations]).T
+        return startups, other_costs
+
+    def _charging(self, x: Floats, quantity: Floats) -> Floats | None:
+        if self.layout.charging is None:
+            return None
+        charging = _without_dust(self.layout.charging @ x).reshape(quantity.shape)
+        operations = zip(self.blocks, self.marginal_bids, quantity, charging, strict=True)
+        return read_only([block.needed_charging(*each) for block, *each in operations])
+
+    def cost(self, schedule: Schedule) -> float:
+        """As bid."""
+        costs = schedule.costs(self.marginal_bids, self.startup_bids)
+        return float(costs.sum()) + schedule.shortage_cost
+
+
+def _without_dust(power: Floats) -> Floats:
+    return np.where(np.abs(power) < _NO_POWER, 0.0, power)

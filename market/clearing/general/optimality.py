@@ -21,10 +21,8 @@ def supporting_prices(layout: Layout, schedule: Schedule) -> tuple[Program, Flag
     The first columns are the prices that each block faces, laid out as `supply_by_block`. The
     others are the multipliers of the limits that bind.
     """
-    alone, supply = layout.uncoupled.with_cost(held_costs(layout, 0.0)), layout.supply_by_block
-    supplied = np.hstack([schedule.quantity, schedule.reserve]).ravel()
-    held = layout.with_commitment(alone, schedule.committed).with_rows(supply, supplied, supplied)
-    x = Solver(held).solve("pricing").solution
+    alone, supply = layout.uncoupled, layout.supply_by_block
+    x = _columns_of(layout, schedule, schedule.committed)
     at_lower, at_upper = binding(x, alone.lower, alone.upper)
     on_floor, on_ceiling = binding(alone.matrix @ x, alone.row_lower, alone.row_upper)
 
@@ -45,6 +43,29 @@ def supporting_prices(layout: Layout, schedule: Schedule) -> tuple[Program, Flag
     )
     faced = conditions.with_columns(Matrix(supply.T)[can_move], 0, -np.inf)
     return faced.with_columns(-Matrix(limits.T)[can_move], 0), can_move
+
+
+def moves_from(layout: Layout, schedule: Schedule, committed: Flags) -> tuple[Program, Flags]:
+    """The steps that blocks can take from a schedule, in those of the columns that are flagged."""
+    alone, x = layout.uncoupled, _columns_of(layout, schedule, committed)
+    can_move = ~alone.is_integer & (alone.lower < alone.upper)
+    can_move[layout.first_flow :] = False
+    rows, near = Matrix(alone.matrix[:, can_move]), alone.admitting(x).shifted(-alone.matrix @ x)
+    rows.eliminate_zeros()
+    matters = np.diff(rows.indptr) > 0
+    steps = Program.of_columns((near.lower - x)[can_move], (near.upper - x)[can_move])
+    return steps.with_rows(
+        rows[matters], near.row_lower[matters], near.row_upper[matters]
+    ), can_move
+
+
+def _columns_of(layout: Layout, schedule: Schedule, committed: Flags) -> Floats:
+    supplied = np.hstack([schedule.quantity, schedule.reserve]).ravel()
+    held = layout.with_commitment(layout.uncoupled.with_cost(held_costs(layout, 0.0)), committed)
+    held = held.with_rows(layout.supply_by_block, supplied, supplied)
+    if layout.charging is not None and schedule.charging is not None:
+        held = held.with_rows(layout.charging, schedule.charging.ravel(), schedule.charging.ravel())
+    return Solver(held).solve("pricing").solution
 
 
 def held_costs(layout: Layout, marginal: Floats | float) -> Floats:

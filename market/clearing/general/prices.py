@@ -95,7 +95,7 @@ def _lowest_slopes(model: Model, schedule: Schedule) -> tuple[Floats, Floats]:
     for place, injection in enumerate(schedule.quantity):
         slopes = model.blocks[place].slopes(model.marginal_bids[place], injection)
         rows = model.layout.rows_of_block[place, : model.periods]
-        own[rows] = np.minimum(own[rows], np.where(injection != 0, slopes, np.inf))
+        own[rows] = np.minimum(own[rows], np.where(injection > 0, slopes, np.inf))
     by_bus = own.reshape(-1, model.periods)
     anywhere = np.nan_to_num(by_bus.min(axis=0), posinf=0.0)
     return own, np.where(by_bus < np.inf, by_bus, anywhere).ravel()

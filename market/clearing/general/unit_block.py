@@ -1,8 +1,5 @@
 """A generating unit as a block. Its Pyomo model is compiled once: bids change only its costs."""
 
-from dataclasses import replace
-from functools import lru_cache
-
 import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
@@ -12,9 +9,8 @@ from market.clearing.general.block import Block
 from market.clearing.general.unit_model import unit_model
 from market.solvers.program import Matrix, Program
 from market.solvers.standard_form import standard_form
-from market.support.activity import report_activity
 from market.support.arrays import Flags, Floats
-from market.system.fleet import Fleet, Unit
+from market.system.fleet import Unit
 
 _AT_A_KINK = 1e-7  # MW
 
@@ -61,19 +57,8 @@ class UnitBlock(Block):
 
     def slopes(self, marginal: float, injection: Floats) -> Floats:
         if len(self._unit.shape.bend) < 2:
-            return np.full(len(injection), marginal)
+            return super().slopes(marginal, injection)
         points, bend = np.array(self._unit.shape.bend).T
         segments = points[1:-1].searchsorted(injection + _AT_A_KINK)
         slopes: Floats = marginal + (np.diff(bend) / np.diff(points))[segments]
         return slopes
-
-
-@lru_cache(maxsize=4)
-def fleet_blocks(fleet: Fleet, periods: int, with_reserve: bool) -> list[Block]:
-    kinds = [replace(unit, name="", firm=None, bus=None) for unit in fleet.units]
-    compiled: dict[Unit, Block] = {}
-    for done, kind in enumerate(kinds):
-        report_activity(f"building the model, unit {done + 1} of {len(kinds)}")
-        if kind not in compiled:
-            compiled[kind] = UnitBlock(kind, periods, with_reserve)
-    return [compiled[kind] for kind in kinds]

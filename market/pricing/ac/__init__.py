@@ -17,7 +17,7 @@ class AverageCost(Scheme):
 
     name = "ac"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
-    nodal = True
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

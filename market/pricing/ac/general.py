@@ -10,7 +10,7 @@ from market.pricing.by_price import smallest_adder
 from market.schedule import Schedule
 from market.settlement import Settlement
 from market.solvers.quadratic import LeastSquares
-from market.support.arrays import Floats
+from market.support.arrays import Flags, Floats
 
 _OUT_OF_REACH = 1e6  # times the rise that is needed
 
@@ -30,7 +30,8 @@ def _rises(auction: Auction, prices: Floats, unit: float) -> tuple[Floats, bool]
     shadow_prices = layout.grid.best_use(prices).shadow_prices.ravel()
     shifts, needed = np.zeros(len(problem.program.row_lower)), auction.bid_losses(prices)
     shifts[: len(shadow_prices)] = -(shadow_prices / unit).clip(-_OUT_OF_REACH, _OUT_OF_REACH)
-    shifts[-np.count_nonzero(energy > 0) :] = needed[energy > 0] / energy[energy > 0] / unit
+    producing = _producing(layout, auction.schedule)
+    shifts[-producing.sum() :] = needed[producing] / energy[producing] / unit
     x, proven = problem.solve(shifts)
     return unit * x[: prices.size].clip(min=0).reshape(prices.shape), proven
 
@@ -39,7 +40,12 @@ def _problem(layout: Layout, schedule: Schedule) -> LeastSquares:
     """In the rises of the prices. The last rows are the rise per MWh of each producer."""
     program, weights = layout.consistent_prices(schedule), layout.turnover(schedule)
     program.lower[: len(weights)] = 0
-    producing = schedule.energy > 0
+    producing = _producing(layout, schedule)
     per_mwh = sparse.diags_array(1 / schedule.energy[producing])
     program = program.with_rows(per_mwh @ layout.sales(schedule)[producing], lower=0)
     return LeastSquares(np.pad(weights, (0, len(program.cost) - len(weights))), program)
+
+
+def _producing(layout: Layout, schedule: Schedule) -> Flags:
+    producing: Flags = (layout.directions > 0) & (schedule.energy > 0)
+    return producing

@@ -12,8 +12,8 @@ class ConvexHull(Scheme):
     """
 
     name = "chp"
-    promises = Promise.NO_LOSS | Promise.NO_SELF_SCHEDULING
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_SELF_SCHEDULING
+    general = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -119,6 +119,12 @@ class _Dual:
             rows.with_columns(trade, centre + self._box)
             .with_columns(-trade, self._box - centre)
             .with_columns(plans, costs)
+            .with_columns(
+                sparse.eye_array(len(model.load)),
+                model.demand.value_of_lost_load,
+                0,
+                model.most_shed,
+            )
         )
         return model.layout.grid.added_to(mixes)
 
@@ -131,7 +137,9 @@ class _Dual:
             profits[unit] = faced @ supplied - cost
             self._keep(unit, supplied, cost)
         rent = model.layout.grid.best_use(model.by_bus(prices)).rent
-        return _Point(prices, float(prices @ model.requirements - profits.sum() - rent), profits)
+        overpaid = np.maximum(0, prices[: len(model.load)] - model.demand.value_of_lost_load)
+        value = prices @ model.requirements - profits.sum() - rent - overpaid @ model.most_shed
+        return _Point(prices, float(value), profits)
 
     def _keep(self, unit: int, supplied: Floats, cost: float) -> None:
         key = unit, np.append(supplied, cost).round(9).tobytes()

@@ -16,8 +16,13 @@ class GeneralizedUplift(Scheme):
     """
 
     name = "gu"
-    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SELF_SCHEDULING
-    nodal = True
+    promises = (
+        Promise.NO_LOSS
+        | Promise.NO_BUYER_LOSS
+        | Promise.NO_OUTSIDE_MONEY
+        | Promise.NO_SELF_SCHEDULING
+    )
+    general = True
 
     def price(self, auction: Auction) -> Settlement:
         problem, quantity = problem_of(auction), auction.schedule.energy

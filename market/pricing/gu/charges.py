@@ -35,6 +35,9 @@ class Charges:
         output = schedule.quantity.ravel() / self._power_unit
         self._ends = np.cumsum([places, units * periods, units])
         self._is_fixed = fixed_outputs(layout, schedule).ravel()
+        self._is_short = (
+            np.ravel(schedule.places.unserved if schedule.places else np.zeros(places)) > 0
+        )
         self._runs = runs = schedule.committed.any(axis=1)
 
         # The price of energy that a unit faces in a period, λ − Δb, and what it makes of it.
@@ -54,12 +57,14 @@ class Charges:
             .with_columns(best.matrix[:, 2 * len(output) :], 0)
             .with_rows(faced[self._is_fixed], 0, 0)  # (9) with (11)
             .with_rows(profits[runs], lower=0)  # (13)
+            .with_rows(sparse.eye_array(places, format="csr")[self._is_short], lower=0)
             .with_rows(sizes[None], 0, 0)  # (14)
             .joined(layout.consistent_prices(schedule), shared=places)
         )
 
         self._idle = places + np.flatnonzero(output == 0)
-        program.lower[self._idle] = 0
+        directions = layout.directions.repeat(periods)[output == 0]
+        program.lower[self._idle[directions > 0]] = program.upper[self._idle[directions < 0]] = 0
         is_idle = np.concatenate([np.zeros(places, np.bool_), output == 0, ~runs])
         is_unused = is_idle & (abs(program.matrix).sum(axis=0)[: len(sizes)] == 0)
         self._has_idle_charges = not is_unused[self._idle].all()
@@ -90,7 +95,8 @@ class Charges:
         costs = held_costs(model.layout, model.marginal_bids)[self._can_move]
         bids = model.marginal_bids.repeat(model.periods)[self._is_fixed]
         needed = needed_revenues(auction, auction.schedule)[self._runs] / self._power_unit
-        shifts = np.concatenate([costs - self._reserves @ reserve_prices, bids, needed])
+        scarcity = np.full(self._is_short.sum(), auction.demand.value_of_lost_load)
+        shifts = np.concatenate([costs - self._reserves @ reserve_prices, bids, needed, scarcity])
         return np.append(shifts, np.zeros(len(self._least.program.row_lower) - len(shifts)))
 
     def _lowest_prices(self, held: Program, auction: Auction, model: Model, unit: float) -> Floats:
@@ -100,7 +106,8 @@ class Charges:
         taken all the profit of units that cannot move.
         """
         places, marginal = len(model.load), auction.marginal_prices
-        shares = model.price_weights(auction.schedule)[:places] / np.abs(model.load).mean()
+        shares = model.price_weights(auction.schedule)[:places]
+        shares = shares / (np.abs(shares).mean() or 1)
         floors = np.where(marginal.lowest > -np.inf, -np.inf, marginal.energy).ravel() / unit
         nothing, no_limit = np.zeros(places), np.full(places, np.inf)
         lowering = replace(
@@ -114,6 +121,11 @@ class Charges:
         x = Solver(lowering, money_unit=1 / 64).solve("gu").solution[:-places]
         if not self._has_idle_charges:
             return x
-        idle_charges = np.isin(np.arange(len(x)), self._idle).astype(np.float64)
-        held = held.admitting(x).with_cost(idle_charges).with_fixed(np.arange(places), x[:places])
-        return Solver(held).solve("gu").solution
+        held = held.admitting(x).with_fixed(np.arange(places), x[:places])
+        idle, sizes = (
+            sparse.eye_array(len(x), format="csr")[self._idle],
+            sparse.eye_array(len(self._idle)),
+        )
+        least = held.with_columns(Matrix((0, len(self._idle))), 1)
+        least = least.with_rows(sparse.block_array([[idle, sizes], [-idle, sizes]]), lower=0)
+        return Solver(least).solve("gu").solution[: len(x)]

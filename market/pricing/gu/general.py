@@ -15,10 +15,17 @@ from market.pricing.by_price import needed_revenues
 from market.pricing.gu.charges import Charges, fixed_outputs
 from market.settlement import Settlement
 
+_NOBODY_CAN_PAY = "Costs exceed all that buyers bid, so gu pays the losses from outside."
+
 
 def price(auction: Auction) -> Settlement:
     model, schedule, quantity = model_of(auction), auction.schedule, auction.schedule.quantity
-    if _nobody_loses(auction) and not fixed_outputs(model.layout, schedule).any():
+    if not auction.served and auction.bid_costs().sum() > schedule.precision * auction.gross_cost:
+        prices = auction.marginal_prices.energy
+        return auction.settle(prices, auction.bid_losses(prices), note=_NOBODY_CAN_PAY)
+    if not quantity.any() or (
+        _nobody_loses(auction) and not fixed_outputs(model.layout, schedule).any()
+    ):
         prices, proven = auction.marginal_prices.energy, True
         marginal_charges, startup_charges = np.zeros(quantity.shape), np.zeros(len(quantity))
     else:
@@ -28,13 +35,16 @@ def price(auction: Auction) -> Settlement:
     faced = schedule.faced(prices)
     operations = zip(model.blocks, model.marginal_bids, quantity, strict=True)
     first_slopes = [block.slopes(bid, output) for block, bid, output in operations]
-    keeping_idle = np.maximum(marginal_charges, faced - np.array(first_slopes))
-    marginal_charges = np.where(quantity > 0, marginal_charges, keeping_idle)
+    directions = model.layout.directions[:, None]
+    tempted = np.maximum(0, directions * (faced - np.array(first_slopes) - marginal_charges))
+    marginal_charges = marginal_charges + directions * tempted * (quantity == 0)
     # The solvers meet (13) and (14) only to their tolerances. Raising every price and Δb alike
     # changes nothing but the sum of the charges.
     margins = ((faced - marginal_charges) * quantity).sum(axis=1)
     startup_charges = np.minimum(startup_charges, margins - needed_revenues(auction, schedule))
-    rise = -(np.vdot(marginal_charges, quantity) + startup_charges.sum()) / auction.demand.total
+    rise = -(np.vdot(marginal_charges, quantity) + startup_charges.sum()) / (
+        auction.served or np.inf
+    )
     if abs(rise) > np.finfo(np.float64).eps * np.abs(prices).max():
         prices, marginal_charges = prices + rise, marginal_charges + rise
     totals = (marginal_charges * quantity).sum(axis=1) + startup_charges

@@ -31,13 +31,16 @@ _MOST_IF_SMALL, _FEW_SWITCHES = 40, 30
 _LARGEST_FOR_DESCENT = 20_000  # entries of the matrix
 _EXACT_STEPS, _ROUGH_STEPS = 55, 6
 _MOST_TURNS = 5
+_DEARER = (0.1, 0.5, 2.0, 20.0)  # times the highest price
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def price(auction: Auction) -> Settlement:
     search = _Search(auction)
     is_exact, noise = search.run() and auction.schedule.proven, search.gaps.noise
-    gap, prices, schedule = search.best
+    gap, prices, schedule, is_whole = search.best
+    if not is_whole:
+        gap, prices, schedule, _ = search.gaps.priced(auction.schedule, penalty=0)
     distance = 0.0 if is_exact or gap - search.bound <= noise else gap - search.bound
     schedule = replace(schedule, proven=not distance, gap=distance / auction.gross_cost)
     prices = search.gaps.model.by_bus(prices)
@@ -47,7 +50,8 @@ def price(auction: Auction) -> Settlement:
         f"The duality gap of pd, {gap:,.6g}, is at most {distance:,.6g} above the least possible."
     )
     details = {"duality_gap": gap, "duality_gap_bound": gap - distance}
-    settlement = auction.settle(prices, details=details, note=note * bool(distance))
+    note = note * bool(distance) if is_whole else "pd found no prices at which nobody loses."
+    settlement = auction.settle(prices, proven=is_whole, details=details, note=note)
     return replace(settlement, schedule=schedule)
 
 
@@ -59,27 +63,38 @@ class _Search:
         self.bound, self._highest_value = least_cost - peak.value, peak.value
         self.best = self.gaps.priced(auction.schedule)
         self._slack = max(self.gaps.noise, self._budget.gap * auction.gross_cost)
-        self._low, self._rise = peak.prices, self.best.prices - peak.prices
+        top = self.best if self.best.is_whole else self.gaps.priced(auction.schedule, penalty=0)
+        self._low, self._rise = peak.prices, top.prices - peak.prices
         if not self._model.is_nodal:  # on a network, that would leave the consistent prices
             self._rise = self._rise.clip(min=0)
-        is_level = np.ptp(self._rise) <= 1e-9 * np.abs(self.best.prices).max()
+        is_level = np.ptp(self._rise) <= 1e-9 * np.abs(top.prices).max()
         self._is_level = self._model.periods == 1 and bool(is_level)
         self._seen: list[Flags] = []
 
     def run(self) -> bool:
         """True if the best is proven."""
-        if self.best.gap - self.bound <= self.gaps.noise:
+        if self.best.is_whole and self.best.gap - self.bound <= self.gaps.noise:
             return True
         network = self._model.layout.grid.network
         is_free = np.isinf([network.limits, network.min_flows]).all() and not network.islands.any()
-        has_one_price = self._model.periods == 1 and bool(is_free)
+        has_one_price = self._model.periods == 1 and bool(is_free) and not self.gaps.may_lose.any()
         is_small = len(self._model.layout.switches) <= _FEW_SWITCHES
         self._finish(self._model.available(self._auction.schedule))
         most_solves = _MOST_IF_SMALL if self._is_level and is_small else _MOST_ON_THE_LINE
         is_done = self._along_the_line(math.inf if has_one_price else most_solves)
         if is_small and not has_one_price:
             self._by_cost()
+        for factor in _DEARER:
+            if not self.best.is_whole and self._budget.seconds_left:
+                self._try_dearer(factor)
         return is_done and has_one_price
+
+    def _try_dearer(self, factor: float) -> None:
+        """Where buyers drop out, those who stay may need prices above the line."""
+        prices = self._on_line(1) + factor * np.abs(self._on_line(1)).max()
+        found = commit(self._model, self.gaps.without_losses(prices), "pd", self._budget)
+        if found.x is not None:
+            self._finish(self._model.commitment(found.x), prices)
 
     def _along_the_line(self, most_solves: float) -> bool:
         """True if no better point is left on it."""
@@ -105,13 +120,14 @@ class _Search:
         seen = np.array([committed.ravel() & layout.has_commitment for committed in self._seen])
         unseen = program.with_rows((1.0 - 2 * seen) @ layout.on, lower=1 - seen.sum(axis=1))
         unseen = unseen.with_rows(self._twins_in_order, lower=0)
-        cutoff, activity = self.best.gap + dual_value - self._slack, f"pd, schedule {len(seen) + 1}"
+        to_beat = self.best.gap if self.best.is_whole else math.inf
+        cutoff, activity = to_beat + dual_value - self._slack, f"pd, schedule {len(seen) + 1}"
         found = commit(self._model, unseen, activity, self._budget, cutoff)
         if found.x is not None:
             self._finish(self._model.commitment(found.x))
         return found.found
 
-    def _finish(self, committed: Flags) -> None:
+    def _finish(self, committed: Flags, prices: Floats | None = None) -> None:
         """Find the best point on the line for one commitment, and go downhill from there."""
         self._seen.append(committed)
         model, gaps = self._model, self.gaps
@@ -121,15 +137,20 @@ class _Search:
             program = model.dispatch_program(committed, gaps.without_losses(prices))
             return Solver(program).solve("pd, prices").value - gaps.dual_value(prices)
 
-        share = _golden_section(gap_at, _EXACT_STEPS if self._is_level else _ROUGH_STEPS)
-        starts = [self._in_turns(committed, self._on_line(share))]
-        if len(model.load) > 1 and model.layout.matrix.nnz <= _LARGEST_FOR_DESCENT:
+        if prices is None:
+            steps = _EXACT_STEPS if self._is_level else _ROUGH_STEPS
+            prices = self._on_line(_golden_section(gap_at, steps))
+        starts, is_convex = (
+            [self._in_turns(committed, prices)],
+            len(model.load) == 1 and not gaps.may_lose.any(),
+        )
+        if not is_convex and model.layout.matrix.nnz <= _LARGEST_FOR_DESCENT:
             cheapest = dispatch(model, committed)
             starts.append(gaps.priced(cheapest) if cheapest else None)
             by_gap = {round(each.gap / gaps.noise, 0): each for each in starts if each}
             starts += [self._descent.from_(each) for each in by_gap.values() if each.gap < math.inf]
         for candidate in filter(None, starts):
-            if candidate.gap < self.best.gap - gaps.noise / 1000:
+            if candidate._replace(gap=candidate.gap + gaps.noise / 1000).rank < self.best.rank:
                 self.best = candidate
 
     def _in_turns(self, committed: Flags, prices: Floats) -> Candidate | None:

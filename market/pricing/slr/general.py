@@ -23,7 +23,12 @@ def price(auction: Auction) -> Settlement:
     cutoff = threshold - CLOSED_GAP * size
     adder = smallest_adder(auction, schedule, marginal)
     places = sparse.eye_array(len(model.load))
-    relaxed = model.program.with_columns(places, 0, 0, model.load.clip(min=0))
+    served, shed = (
+        model.layout.served(schedule),
+        np.arange(model.layout.first_shed, len(model.program.cost)),
+    )
+    as_shed = model.program.with_fixed(shed, (model.load - served)[: len(shed)])
+    relaxed = as_shed.with_columns(places, 0, 0, served.clip(min=0))
     while True:
         unserved_at = (marginal + adder).ravel()
         program = relaxed.with_cost(np.append(model.program.cost, unserved_at))

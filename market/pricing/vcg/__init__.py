@@ -26,8 +26,8 @@ class VickreyClarkeGroves(Scheme):
     """
 
     name = "vcg"
-    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
-    nodal = True
+    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_OUTSIDE_MONEY
+    general = True
 
     def price(self, auction: Auction) -> Settlement:
         budget, saved, proven = auction.start_budget(), np.zeros(len(auction.fleet)), True
@@ -53,7 +53,7 @@ class VickreyClarkeGroves(Scheme):
 
         saved, needed, doubts = savings(auction)
         settlement = settle_payments(auction, auction.bid_costs() + saved)
-        note = " ".join([_lost_load_note(auction, needed), *doubts]).strip()
+        note = " ".join(filter(None, [settlement.note, _lost_load_note(auction, needed), *doubts]))
         return replace(settlement, proven=not doubts, note=note)
 
 

@@ -21,7 +21,7 @@ def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
     The largest units come first. Those for which time runs out get a proven lower bound.
     """
     model, budget, schedule = model_of(auction), auction.start_budget(), auction.schedule
-    running = [u for u in np.argsort(-schedule.energy) if schedule.committed[u].any()]
+    running = [u for u in np.argsort(-np.abs(schedule.energy)) if schedule.committed[u].any()]
     bounds, saved = _bounds_without_each(auction, model), np.zeros(len(model.blocks))
     solved_count, needed = 0, []
     for place, unit in enumerate(running, start=1):

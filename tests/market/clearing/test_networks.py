@@ -114,9 +114,9 @@ def test_the_validator_works_the_flows_out_for_itself():
     overloading = replace(schedule, quantity=np.array([[200.0], [40], [0], [0]]))
     with pytest.raises(UnsolvedError, match="line 'West-City' breaks its limit"):
         validate(*market, overloading)
-    circling = schedule.nodal._replace(flows=schedule.nodal.flows + np.array([[5], [5], [-5]]))
+    circling = schedule.places._replace(flows=schedule.places.flows + np.array([[5], [5], [-5]]))
     with pytest.raises(UnsolvedError, match="line 'West-East' has another flow"):
-        validate(*market, replace(schedule, nodal=circling))
+        validate(*market, replace(schedule, places=circling))
 
 
 def test_a_single_bus_keeps_the_compiled_path():

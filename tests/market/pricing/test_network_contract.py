@@ -91,7 +91,7 @@ def test_form_does_not_matter(markets, name):
             gap = other.details["duality_gap"] / money
             assert gap == pytest.approx(one.details["duality_gap"], rel=1e-4)
             continue
-        has_price = one.schedule.nodal.has_price
+        has_price = one.schedule.places.has_price
         assert (other.prices[::-1] / money)[has_price] == pytest.approx(one.prices[has_price])
         assert other.payments / money == pytest.approx(one.payments, abs=1e-4)
 

@@ -1,4 +1,4 @@
-"""The agent that owns a unit."""
+"""The agents that bid: suppliers, buyers and stores."""
 
 import math
 import warnings
@@ -15,7 +15,7 @@ class BidCappedWarning(UserWarning):
     """A strategy asked for a bid outside the scenario's caps."""
 
 
-class SupplierAgent(mesa.Agent):  # type: ignore[misc]
+class Participant(mesa.Agent):  # type: ignore[misc]
     """Knows its true costs, bids by its strategy, and checks what the ISO pays it."""
 
     def __init__(self, model: mesa.Model, bidder: Bidder, strategy: Strategy) -> None:
@@ -41,7 +41,7 @@ class SupplierAgent(mesa.Agent):  # type: ignore[misc]
         name, caps = self.strategy.name, self.caps
         if not isinstance(bid, Bid) or math.isnan(bid.marginal) or math.isnan(bid.startup):
             raise InputError(
-                f"supplier {self.unit.name!r}: strategy {name!r} gave {bid!r}, "
+                f"{self.unit.kind} {self.unit.name!r}: strategy {name!r} gave {bid!r}, "
                 "which is not a Bid of two numbers"
             )
         warnings.warn(
@@ -51,3 +51,27 @@ class SupplierAgent(mesa.Agent):  # type: ignore[misc]
             stacklevel=1,
         )
         return caps.clip(bid)
+
+
+class SupplierAgent(Participant):
+    """Owns a unit, and bids (b, f)."""
+
+
+class _BidsOneNumber(Participant):
+    def _capped(self, bid: object) -> Bid:
+        """An f from a strategy that was made for suppliers is dropped, and is no fault."""
+        if isinstance(bid, Bid) and self.caps.allows(without := Bid(bid.marginal, 0.0)):
+            self.was_capped = False
+            return without
+        return super()._capped(bid)
+
+
+class BuyerAgent(_BidsOneNumber):
+    """Bids a value as its b. Its output is negative, and its profit is its surplus."""
+
+
+class StoreAgent(_BidsOneNumber):
+    """Bids a price for each MWh that it discharges as its b."""
+
+
+AGENT_OF_KIND = {"supplier": SupplierAgent, "buyer": BuyerAgent, "store": StoreAgent}
