@@ -1,11 +1,13 @@
 """Seeded random networks, small enough to enumerate, as the fields of a scenario."""
 
+import contextlib
 import itertools
 import random
 
+import numpy as np
 import pandas as pd
 
-from market import Auction
+from market import Auction, InputError
 from market.bids import truthful_bids
 from scenarios import load_scenario
 from tests.oracles import network_enumeration
@@ -62,9 +64,48 @@ def plain_day(seed):
     return {"buses": [{"name": "A", "demand": day}], "lines": [], "suppliers": units}
 
 
+def two_sided(seed, periods=1):
+    """With buyers and stores. Some have one bus, some no firm demand, and some may shed load."""
+    fields, rng = random_network(seed, periods), random.Random(-seed)
+    if rng.random() < 0.3:
+        units = [unit | {"bus": "A"} for unit in fields["suppliers"]]
+        fields = {"buses": fields["buses"][:1], "lines": [], "suppliers": units}
+    if rng.random() < 0.25:
+        fields["buses"] = [
+            bus | {"demand": (0 * np.array(bus["demand"])).tolist()} for bus in fields["buses"]
+        ]
+    names = [bus["name"] for bus in fields["buses"]]
+    buyers = [
+        {"name": f"buyer{number}", "bus": rng.choice(names), "value": rng.uniform(20, 90)}
+        | {
+            "quantity": (most := rng.uniform(20, 70)),
+            "min_quantity": most * rng.choice([0, 0, 0.5, 1]),
+        }
+        for number in range(rng.randint(1, 2))
+    ]
+    store = {"name": "store", "bus": rng.choice(names), "power": rng.uniform(10, 40), "energy": 40}
+    store |= {"initial_energy": rng.choice([0, 15]), "marginal_cost": rng.choice([0, 2])}
+    store |= {f"{way}_efficiency": rng.choice([1, 0.9]) for way in ("charge", "discharge")}
+    shedding = {"shed_load": rng.random() < 0.3, "value_of_lost_load": 200}
+    units = fields["suppliers"][: 4 - periods]
+    return fields | {"suppliers": units, "buyers": buyers, "stores": [store], **shedding}
+
+
+def clearing(make, count, first_seed=0, **options):
+    """Those that have a schedule."""
+
+    def clears(market):
+        with contextlib.suppress(InputError):
+            return auction_of(market).schedule.quantity.any()
+
+    markets = (make(seed, **options) for seed in itertools.count(first_seed))
+    return list(itertools.islice(filter(clears, markets), count))
+
+
 def convex(fields):
     free = {"min_output": 0, "startup_cost": 0, "no_load_cost": 0}
-    return fields | {"suppliers": [unit | free for unit in fields["suppliers"]]}
+    buyers = [buyer | {"min_quantity": 0} for buyer in fields.get("buyers", [])]
+    return fields | {"suppliers": [unit | free for unit in fields["suppliers"]], "buyers": buyers}
 
 
 def feasible(make, count, first_seed=0, **options):

@@ -13,7 +13,7 @@ class AverageIncrementalCost(Scheme):
     """
 
     name = "aic"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    promises = Promise.NO_LOSS
     general = broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -11,7 +11,7 @@ class IntegerProgramming(Scheme):
     """
 
     name = "ip"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    promises = Promise.NO_LOSS
     general = True
     broadcasts = True
 

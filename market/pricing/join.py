@@ -15,7 +15,7 @@ class Join(Scheme):
     """
 
     name = "join"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    promises = Promise.NO_LOSS
     general = broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

@@ -10,7 +10,7 @@ class MakeWhole(Scheme):
     """
 
     name = "make-whole"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    promises = Promise.NO_LOSS
     general = True
     broadcasts = True
 

@@ -14,7 +14,7 @@ class MinimumMakeWhole(Scheme):
     """
 
     name = "min-make-whole"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS
+    promises = Promise.NO_LOSS
     general = broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

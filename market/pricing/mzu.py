@@ -15,7 +15,7 @@ class MinimumZeroSumUplift(Scheme):
     """
 
     name = "mzu"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_OUTSIDE_MONEY
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
     general = True
     broadcasts = True
 

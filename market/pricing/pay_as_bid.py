@@ -13,7 +13,7 @@ class PayAsBid(Scheme):
     """
 
     name = "pay-as-bid"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_OUTSIDE_MONEY
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
     general = True
     broadcasts = True
 

@@ -17,13 +17,10 @@ from market.variants import Variants
 
 
 class Promise(Flag):
-    """What a scheme guarantees, with costs as bid. A loss that it cannot prevent gets a note."""
+    """What a scheme guarantees on the paper's market, as bid. Any other loss gets a note."""
 
     NOTHING = 0
     NO_LOSS = auto()
-    """To a supplier."""
-    NO_BUYER_LOSS = auto()
-    """Nor to a store."""
     NO_OUTSIDE_MONEY = auto()
     NO_SIDE_PAYMENTS = auto()
     NO_SELF_SCHEDULING = auto()

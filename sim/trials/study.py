@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from market import Auction, InputError, SolverOptions, UnsolvedError
 from market.bids import truthful_bids
+from market.clearing.backend import Backend
 from market.pricing import SchemeChoice
 from scenarios import Scenario, load_scenario
 from scenarios.loading import ScenarioSource
@@ -80,7 +81,10 @@ def trial(
         folder = Path(place)
         with open_store(folder, "trial", settings, runs, _essence) as store:
             tasks = {run: task for run, task in hearings.items() if not store.is_finished(run)}
-            carry_out(tasks, store, pool, len(tasks) * len(market.fleet) <= _SMALL_WORK, progress)
+            is_small = (
+                len(tasks) * len(market.fleet) <= _SMALL_WORK and _backend(market).clears_in_bulk
+            )
+            carry_out(tasks, store, pool, is_small, progress)
             _raise_failures(folder, tasks)
             results = read_trial(folder, read_manifest(folder))
             if out:
@@ -88,9 +92,12 @@ def trial(
     return results
 
 
+def _backend(market: Scenario) -> Backend:
+    return Auction(market.fleet, truthful_bids(market.costs), next(market.demands())).backend
+
+
 def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None:
-    bids, demand = truthful_bids(market.costs), next(market.demands())
-    if market.day and not Auction(market.fleet, bids, demand).backend.clears_quickly:
+    if market.day and not _backend(market).clears_quickly:
         raise InputError(
             f"a trial is of one period, and {market.name} is a day: choose an hour with --period, "
             "and a range of demand with --demand"

@@ -15,7 +15,7 @@ class DenseNetwork:
         names, lines = [bus["name"] for bus in fields["buses"]], fields["lines"]
         demands = [np.atleast_1d(bus["demand"]) for bus in fields["buses"]]
         self.load = np.array(np.broadcast_arrays(*demands), dtype=float)
-        self.units = fields["suppliers"]
+        self.names, self.units = names, fields["suppliers"]
         self.at_bus = np.array([[unit["bus"] == n for unit in self.units] for n in names], float)
         ends = [[(each["to_bus"] == n) - (each["from_bus"] == n) for each in lines] for n in names]
         self.brings = np.array(ends, dtype=float).reshape(len(names), len(lines))
@@ -67,3 +67,71 @@ def can_be_served(fields):
         total > 0 and any(network.dispatch_cost(on, period) < math.inf for on in states)
         for period, total in enumerate(network.load.sum(axis=0))
     )
+
+
+def least_net_cost(fields):
+    """With buyers, stores and shed load: one programme over all periods for each commitment."""
+    network, buyers, stores = (
+        DenseNetwork(fields),
+        fields.get("buyers", []),
+        fields.get("stores", []),
+    )
+    (buses, periods), lines = network.load.shape, len(network.limits)
+    each, hourly = np.eye(periods), np.ones(periods)
+
+    def at(entries):
+        return (
+            np.array([[entry["bus"] == name for entry in entries] for name in network.names]) + 0.0
+        )
+
+    # Columns by period: outputs, purchases, charges, discharges, flows, shed load.
+    feeding = np.hstack(
+        [network.at_bus, -at(buyers), -at(stores), at(stores), network.brings, np.eye(buses)]
+    )
+    first_store, first_line = len(network.units) + len(buyers), feeding.shape[1] - buses - lines
+    loops = np.pad(network.loops, ((0, 0), (first_line, buses)))
+    prices = [unit["marginal_cost"] for unit in network.units] + [-b["value"] for b in buyers]
+    prices += [0] * len(stores) + [s["marginal_cost"] for s in stores] + [0] * lines
+    prices += [fields.get("value_of_lost_load", 10_000)] * buses
+    rows, most = [np.empty((0, len(prices) * periods))], []
+    for place, store in enumerate(stores):
+        charge, discharge = np.eye(len(prices))[
+            [first_store + place, first_store + len(stores) + place]
+        ]
+        rise = np.kron(
+            charge * store["charge_efficiency"] - discharge / store["discharge_efficiency"],
+            np.tri(periods),
+        )
+        rows += [rise, -rise, np.kron(charge + discharge, each)]
+        start = store["initial_energy"]
+        most += [
+            *(store["energy"] - start) * hourly,
+            *start * hourly[1:],
+            0,
+            *store["power"] * hourly,
+        ]
+    problem = {
+        "c": np.repeat(prices, periods),
+        "A_eq": np.kron(np.vstack([feeding, loops]), each),
+        "b_eq": np.append(network.load, network.around.repeat(periods)),
+        "A_ub": np.vstack(rows),
+        "b_ub": np.array(most),
+    }
+    ranges = [(unit["min_output"], unit["capacity"]) for unit in network.units]
+    ranges += [(buyer["min_quantity"], buyer["quantity"]) for buyer in buyers]
+    others = [(0, np.inf)] * (2 * len(stores) * periods)
+    others += [(-limit, limit) for limit in network.limits.repeat(periods)]
+    others += [(0, max(load, 0) * fields.get("shed_load", 0)) for load in network.load.ravel()]
+    plans = list(itertools.product([0, 1], repeat=periods))
+    choices = [plans] * len(network.units) + [
+        plans if b["min_quantity"] else plans[-1:] for b in buyers
+    ]
+
+    def cost(plan):
+        bounds = [np.multiply(ends, z) for ends, on in zip(ranges, plan, strict=True) for z in on]
+        solved = linprog(**problem, bounds=bounds + others)
+        return (
+            solved.fun + sum(map(fixed_cost, network.units, plan)) if solved.success else math.inf
+        )
+
+    return min(map(cost, itertools.product(*choices)))

@@ -26,16 +26,35 @@ def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
         if solved.finished:
             raise InfeasibleDemandError(why_infeasible(model, budget))
         raise UnsolvedError("no schedule was found within the time limit, and none was ruled out")
-    dispatched = solved
-    if solved.basis is None or model.reserves.any():  # then it is not yet an exact dispatch
-        held = model.dispatch_program(model.available(model.schedule(solved.x)))
-        dispatched = Solver(held).solve("dispatching", start=solved.basis)
+    dispatched, has_stores = solved, model.layout.charging is not None
+    if solved.basis is None or model.reserves.any() or has_stores:
+        solver = Solver(model.dispatch_program(model.available(model.schedule(solved.x))))
+        dispatched = solver.solve("dispatching", start=solved.basis)
+        if has_stores and dispatched.found:
+            dispatched = dispatched._replace(x=_with_least_storing(model, solver, dispatched))
     if (schedule := _checked(model, dispatched)) is None:
         raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
     cost = model.cost(schedule)
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
     return replace(schedule, proven=proven, gap=0.0 if proven else gap), dispatched.basis
+
+
+def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:
+    """Hours at one price leave a store many equal schedules, and several schemes depend on which.
+
+    So that the choice is not an accident of the input's form, it charges and discharges as little
+    and as early as it can, the first store first.
+    """
+    layout, count = model.layout, len(model.blocks)
+    is_store = layout.directions == 0
+    later = np.outer(
+        is_store * np.linspace(1, 1.1, count), np.linspace(1, 1.1, model.periods)
+    ).ravel()
+    throughput = later @ (layout.output_by_block + 2 * layout.charging)
+    optima = solver.optimal_face(solved.solution).with_cost(throughput)
+    least = Solver(optima).solve("dispatching the stores", start=solved.basis)
+    return solved.solution if least.x is None else least.x
 
 
 def dispatch(model: Model, committed: Flags, program: Program | None = None) -> Schedule | None:

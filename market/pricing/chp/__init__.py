@@ -12,7 +12,7 @@ class ConvexHull(Scheme):
     """
 
     name = "chp"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_SELF_SCHEDULING
+    promises = Promise.NO_LOSS | Promise.NO_SELF_SCHEDULING
     general = True
     broadcasts = True
 

@@ -16,12 +16,7 @@ class GeneralizedUplift(Scheme):
     """
 
     name = "gu"
-    promises = (
-        Promise.NO_LOSS
-        | Promise.NO_BUYER_LOSS
-        | Promise.NO_OUTSIDE_MONEY
-        | Promise.NO_SELF_SCHEDULING
-    )
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SELF_SCHEDULING
     general = True
 
     def price(self, auction: Auction) -> Settlement:

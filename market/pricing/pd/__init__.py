@@ -27,12 +27,7 @@ class PrimalDual(Scheme):
     """
 
     name = "pd"
-    promises = (
-        Promise.NO_LOSS
-        | Promise.NO_BUYER_LOSS
-        | Promise.NO_OUTSIDE_MONEY
-        | Promise.NO_SIDE_PAYMENTS
-    )
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
     general = True
 
     def price(self, auction: Auction) -> Settlement:

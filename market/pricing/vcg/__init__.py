@@ -26,7 +26,7 @@ class VickreyClarkeGroves(Scheme):
     """
 
     name = "vcg"
-    promises = Promise.NO_LOSS | Promise.NO_BUYER_LOSS | Promise.NO_OUTSIDE_MONEY
+    promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
     general = True
 
     def price(self, auction: Auction) -> Settlement:

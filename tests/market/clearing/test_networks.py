@@ -76,7 +76,7 @@ def test_a_one_way_link_carries_nothing_back():
 def test_an_island_without_demand_has_no_price():
     results = sim.clear(two_buses(50, 0) | {"lines": []}, schemes="all")
     assert results.prices.query("bus == 'Hill'")["price"].isna().all()
-    assert results.markets.query("scheme != 'vcg'")["price"].tolist() == pytest.approx([30] * 11)
+    assert results.markets.query("scheme != 'vcg'")["price"].tolist() == pytest.approx([30] * 14)
     assert not results.suppliers.query("supplier == 'Wind'")["would_self_schedule"].any()
 
 
