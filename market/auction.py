@@ -109,6 +109,12 @@ class Auction:
         """What each unit's part in a schedule costs as bid; by default, the least-cost one."""
         return (schedule or self.schedule).costs(self.marginal_bids, self.startup_bids)
 
+    def supply_cost(self, schedule: Schedule) -> float:
+        """The same in all, for suppliers and stores."""
+        if not self.fleet.is_two_sided and schedule is self.schedule and not schedule.places:
+            return self.least_cost
+        return float(self.bid_costs(schedule)[~self.fleet.is_buyer].sum())
+
     def bid_profits(self, prices: Floats, reserve_prices: Floats | None = None) -> Floats:
         """Each unit's profit as bid, if it is paid `prices` for the least-cost schedule."""
         return self.schedule.revenues(prices, self._or_marginal(reserve_prices)) - self.bid_costs()

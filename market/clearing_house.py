@@ -24,7 +24,7 @@ class Yardstick(NamedTuple):
 
     @classmethod
     def of(cls, auction: Auction) -> "Yardstick":
-        return cls(auction.least_cost, float(auction.bid_costs()[~auction.fleet.is_buyer].sum()))
+        return cls(auction.least_cost, auction.supply_cost(auction.schedule))
 
 
 class ClearingHouse:

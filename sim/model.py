@@ -159,7 +159,7 @@ class MarketModel(Model):
         if not auction.has_trade:
             return
         demand = auction.demand.total
-        by_bus = np.atleast_2d(settlement.prices).tolist()
+        by_bus = settlement.prices.reshape(-1, auction.demand.periods).tolist()
         prices = [average_price(each, auction.demand) for each in by_bus]
         owners = auction.fleet.owners
         profits = dict.fromkeys(owners, 0.0)

@@ -33,7 +33,7 @@ class Cleared(NamedTuple):
         return cls(
             settlement,
             (marginal.energy, marginal.dual_range, marginal.reserve) if marginal else None,
-            float(auction.bid_costs(settlement.schedule)[~auction.fleet.is_buyer].sum()),
+            auction.supply_cost(settlement.schedule),
             efficient,
             np.fromiter(chain.from_iterable(checks), np.float64).reshape(len(checks), -1),
         )

@@ -11,7 +11,7 @@ from market.solvers.options import Budget
 from market.solvers.program import Program
 
 _FEW_SWITCHES = 10
-_FEW_FLOWS = 200
+_FEW_FLOWS = 500  # lines times periods, up to which a second solve costs more than all the limits
 
 
 def commit(

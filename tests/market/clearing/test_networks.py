@@ -22,7 +22,7 @@ def enumerated():
 
 
 @pytest.mark.parametrize(
-    ("switches", "flows"), [(10, 200), (0, 200), (0, 0)], ids=["branching", "highs", "lazy"]
+    ("switches", "flows"), [(10, 500), (0, 500), (0, 0)], ids=["branching", "highs", "lazy"]
 )
 def test_the_least_cost_matches_enumeration(enumerated, monkeypatch, switches, flows):
     monkeypatch.setattr(commitment, "_FEW_SWITCHES", switches)
