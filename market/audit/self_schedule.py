@@ -16,6 +16,7 @@ def best_own_profit(
     unit: Unit, cost: Cost, prices: Floats, reserve_prices: Floats, charge: float = 0.0
 ) -> float:
     """`charge` is due once if the unit runs at all."""
+    running: float | Floats
     if isinstance(role := unit.role, Purchase):
         running, may_stay_off = best_surplus(unit, role, cost.marginal - prices), True
     elif isinstance(role, Storage):

@@ -17,7 +17,7 @@ def needed_revenues(auction: Auction, schedule: Schedule) -> Floats:
 
 def is_idle_at_a_cost(auction: Auction, schedule: Schedule) -> Flags:
     """The units that are held on and produce nothing, so that no price can pay them."""
-    is_idle: Flags = ~schedule.quantity.any(axis=1)
+    is_idle: Flags = np.count_nonzero(schedule.quantity, axis=1) == 0
     return is_idle & (needed_revenues(auction, schedule) > 0)
 
 

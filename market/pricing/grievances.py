@@ -14,6 +14,8 @@ from market.solvers.highs import Solver
 from market.solvers.program import Matrix, summing
 from market.solvers.quadratic import LeastSquares
 
+_TETHER = 1e-11  # on multipliers, which could otherwise drift so far that the prices lose digits
+
 
 class Grievances:
     """The first columns are the prices. They and the grievances are scaled to about 1."""
@@ -65,10 +67,11 @@ class Grievances:
         """At those nearest to the relaxation's, with the losses paid from outside."""
         auction, start = self._auction, self._relaxed_prices
         solver = Solver(self._program, money_unit=1 / 64)
-        optima = solver.optimal_face(solver.solve("looking for the least losses").solution)
-        padding = 0, len(optima.cost) - start.size
-        weights = np.pad(self._model.layout.turnover(auction.schedule), padding)
-        shifts = -optima.matrix @ np.pad(start.ravel() / self._price_unit, padding)
-        steps, proven = LeastSquares(weights, optima).solve(shifts)
+        x = solver.solve("looking for the least losses").solution
+        optima, turnover = solver.optimal_face(x), self._model.layout.turnover(auction.schedule)
+        centre = np.append(start.ravel() / self._price_unit, x[start.size :])
+        weights = np.append(turnover, np.full(len(x) - start.size, _TETHER))
+        around = optima.around(centre)
+        steps, proven = LeastSquares(weights, around).solve(np.zeros(len(around.row_lower)))
         prices = start + self._price_unit * steps[: start.size].reshape(start.shape)
         return auction.settle(prices, auction.bid_losses(prices), proven=proven)

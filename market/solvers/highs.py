@@ -159,7 +159,7 @@ class Solver:
         elif start is not None:
             highs.setBasis(start)
         if self._is_light:
-            highs.run()
+            self._run_lightly()
         else:
             highs.setOptionValue("mip_rel_gap", budget.gap if budget else 0.0)
             highs.setOptionValue("time_limit", budget.seconds_left if budget else math.inf)
@@ -169,6 +169,15 @@ class Solver:
         if result.found and not self._is_mip:
             result = result._replace(basis=highs.getBasis())
         return result if result.value < cutoff else result._replace(x=None)
+
+    def _run_lightly(self) -> None:
+        """Without presolve, which is slow, unless the simplex method alone loses its way."""
+        self.highs.run()
+        if self.highs.getModelStatus() not in (_Status.kOptimal, _Status.kInfeasible):
+            self.highs.clearSolver()
+            self.highs.setOptionValue("presolve", "on")
+            self.highs.run()
+            self.highs.setOptionValue("presolve", "off")
 
     def _run_watched(self, activity: str) -> None:
         """HiGHS runs in a thread, so that this one can still see Ctrl-C and report.

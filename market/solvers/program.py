@@ -113,6 +113,10 @@ class Program:
         """With both bounds of each row moved."""
         return replace(self, row_lower=self.row_lower + shifts, row_upper=self.row_upper + shifts)
 
+    def around(self, x: Floats) -> "Program":
+        """In the steps from `x`."""
+        return replace(self.shifted(-self.matrix @ x), lower=self.lower - x, upper=self.upper - x)
+
     def with_row_bounds(
         self, rows: slice | Indices | int, lower: ArrayLike, upper: ArrayLike
     ) -> "Program":

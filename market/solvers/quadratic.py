@@ -13,6 +13,7 @@ from market.solvers.program import Program
 from market.support.arrays import Flags, Floats
 
 _GAPS = (1e-13, 1e-8)  # the one to aim for, and Clarabel's own default
+_NEARLY_FEASIBLE = 1e-6
 _REGULARISATION, _REFINEMENTS, _FEASIBLE = 1e-8, 8, 1e-10
 
 
@@ -43,7 +44,10 @@ class LeastSquares:
             raise UnsolvedError(f"Clarabel stopped without an answer: {solved.status}")
         x, duals = np.array(solved.x), np.array(solved.z)
         binding = (np.arange(len(limits)) < self._equalities) | (duals > np.array(solved.s))
-        return self._polished(x, duals, binding, limits), is_proven
+        x = self._polished(x, duals, binding, limits)
+        excess = self._rows @ x - limits  # which Clarabel judges only relative to the size of x
+        worst = max(excess.max(), -excess[: self._equalities].min(initial=0))
+        return x, is_proven and worst <= _NEARLY_FEASIBLE * max(1, np.abs(limits).max())
 
     def _interior_point(self, limits: Floats, gap: float) -> Any:
         settings = clarabel.DefaultSettings()

@@ -76,7 +76,7 @@ class LiveModel(MarketModel):
         self.lab, self.setup = lab, setup or lab.setup
         super().__init__(self.setup.market(), self.setup.scheme, seed=self.setup.seed)
         # Mesa 3.5 wraps `step`, and skips it while another thread is in it. Play would not wait.
-        vars(self).pop("step", None)
+        self.__dict__.pop("step", None)
         if setup is None:
             lab.stepping.start(self._advance_and_show)
 

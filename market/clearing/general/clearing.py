@@ -51,7 +51,7 @@ def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:
     later = np.outer(
         is_store * np.linspace(1, 1.1, count), np.linspace(1, 1.1, model.periods)
     ).ravel()
-    throughput = later @ (layout.output_by_block + 2 * layout.charging)
+    throughput = later @ (layout.output_by_block + layout.charging + layout.charging)
     optima = solver.optimal_face(solved.solution).with_cost(throughput)
     least = Solver(optima).solve("dispatching the stores", start=solved.basis)
     return solved.solution if least.x is None else least.x

@@ -15,6 +15,7 @@ from market.system.demand import Demand
 
 PRECISION = 1e-8  # of HiGHS, relative to the money at stake
 _NO_POWER = 1e-9  # MW
+_NO_PRICE = 1e-14  # of the largest cost
 _RENT_WEIGHT = 1e-5  # small enough only to break ties, and large enough for HiGHS to see
 
 
@@ -38,7 +39,9 @@ class Model:
             self.uncoupled = replace(self.uncoupled, upper=upper)
         can_consume = layout.directions <= 0
         self.is_two_sided = bool(can_consume.any()) or demand.may_be_shed
-        wanted = np.abs(load) + np.bincount(layout.buses, can_consume, len(load))[:, None]
+        wanted: Floats = (
+            np.abs(load) + 1.0 * np.bincount(layout.buses, can_consume, len(load))[:, None]
+        )
         self.has_price = layout.grid.network.has_price(wanted).ravel()
 
     @cached_property
@@ -61,7 +64,8 @@ class Model:
 
     def tidy(self, prices: Floats) -> Floats:
         """Reserve has no negative price, and none where it is not wanted."""
-        energy, reserve = self.split(prices)
+        is_zero = np.abs(prices) <= _NO_PRICE * np.abs(self.uncoupled.cost).max()
+        energy, reserve = self.split(np.where(is_zero, 0.0, prices))
         return np.append(energy, np.maximum(reserve, 0) * (self.reserves > 0)) + 0.0
 
     def price_weights(self, schedule: Schedule) -> Floats:
@@ -144,20 +148,26 @@ class Model:
         flows = x[layout.first_flow :][: layout.grid.flow_columns]
         places = self.places(flows, x[layout.first_shed :] if self.demand.may_be_shed else None)
         committed = self.commitment(x) | (quantity != 0)
-        schedule = Schedule(
-            *(
-                committed,
-                quantity,
-                reserve,
-                quantity.sum(axis=1),
-                *self._usage(committed, quantity),
-            ),
-            *("milp", True, 0.0, None, PRECISION, places, self._charging(x, quantity)),
-            self.demand.value_of_lost_load * float(places.unserved.sum() if places else 0),
+        arrays = (
+            committed,
+            quantity,
+            reserve,
+            quantity.sum(axis=1),
+            *self._usage(committed, quantity),
         )
-        for array in (committed, quantity, reserve, schedule.energy):
+        for array in arrays:
             array.flags.writeable = False
-        return schedule
+        return Schedule(
+            *arrays,
+            engine="milp",
+            proven=True,
+            tie_rule_applied=None,
+            precision=PRECISION,
+            places=places,
+            charging=self._charging(x, quantity),
+            shortage_cost=self.demand.value_of_lost_load
+            * float(places.unserved.sum() if places else 0),
+        )
 
     def places(self, flows: Floats, unserved: Floats | None = None) -> Places | None:
         if not (self.is_nodal or self.is_two_sided):

@@ -50,10 +50,10 @@ def moves_from(layout: Layout, schedule: Schedule, committed: Flags) -> tuple[Pr
     alone, x = layout.uncoupled, _columns_of(layout, schedule, committed)
     can_move = ~alone.is_integer & (alone.lower < alone.upper)
     can_move[layout.first_flow :] = False
-    rows, near = Matrix(alone.matrix[:, can_move]), alone.admitting(x).shifted(-alone.matrix @ x)
+    rows, near = Matrix(alone.matrix[:, can_move]), alone.admitting(x).around(x)
     rows.eliminate_zeros()
     matters = np.diff(rows.indptr) > 0
-    steps = Program.of_columns((near.lower - x)[can_move], (near.upper - x)[can_move])
+    steps = Program.of_columns(near.lower[can_move], near.upper[can_move])
     return steps.with_rows(
         rows[matters], near.row_lower[matters], near.row_upper[matters]
     ), can_move

@@ -38,6 +38,9 @@ class Charges:
         self._is_short = (
             np.ravel(schedule.places.unserved if schedule.places else np.zeros(places)) > 0
         )
+        self._has_trade = (
+            layout.injections(np.abs(schedule.quantity)) + np.abs(layout.served(schedule)) > 0
+        )
         self._runs = runs = schedule.committed.any(axis=1)
 
         # The price of energy that a unit faces in a period, λ − Δb, and what it makes of it.
@@ -103,12 +106,13 @@ class Charges:
         """The charges are unique, but may leave a range to the prices, and to an idle unit's Δb.
 
         Where λ* has no floor, the price falls below it only if it must: it would fall until it had
-        taken all the profit of units that cannot move.
+        taken all the profit of units that cannot move. Likewise where nothing is traded.
         """
         places, marginal = len(model.load), auction.marginal_prices
         shares = model.price_weights(auction.schedule)[:places]
         shares = shares / (np.abs(shares).mean() or 1)
-        floors = np.where(marginal.lowest > -np.inf, -np.inf, marginal.energy).ravel() / unit
+        has_floor = (marginal.lowest.ravel() > -np.inf) & self._has_trade
+        floors = np.where(has_floor, -np.inf, marginal.energy.ravel() / unit)
         nothing, no_limit = np.zeros(places), np.full(places, np.inf)
         lowering = replace(
             self._lowering,
