@@ -151,7 +151,11 @@ class Layout:
         return np.ravel(places.load - places.unserved if places else schedule.quantity.sum(axis=0))
 
     def imports(self, schedule: Schedule) -> Floats:
-        return self.served(schedule) - self.injections(schedule.quantity)
+        """From the flows, so that they add up to nothing whatever the rounding."""
+        x = np.zeros(self.grid.supply.shape[1])
+        x[: self.grid.flow_columns] = schedule.places.flows.ravel() if schedule.places else 0
+        imports: Floats = self.grid.supply @ x
+        return imports
 
     def turnover(self, schedule: Schedule) -> Floats:
         """Half of what is produced plus half of what is consumed, scaled to about 1.
