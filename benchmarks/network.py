@@ -24,6 +24,7 @@ from tests.networks import auction_of, congested_rts_day
 
 _GAP = 1e-4
 _POLISH_CASE = DATA / "networks" / "pglib-opf" / "pglib_opf_case2383wp_k.m"
+_SCIGRID = DATA / "networks" / "pypsa" / "scigrid-de"
 
 
 def _row(work: str, ours: float, rival: str, theirs: float) -> list[str]:
@@ -143,10 +144,30 @@ def large_case() -> Iterator[list[str]]:
     )
 
 
+def _pypsa_optimum() -> float:
+    """Without what `optimize` does after the solve."""
+    import pypsa
+
+    with pypsa.option_context("general.allow_network_requests", False):
+        built = pypsa.Network(_SCIGRID).optimize.create_model()
+    built.solve("highs", output_flag=False, progress=False)
+    return float(built.objective.value)
+
+
+def day_with_stores() -> list[str]:
+    _pypsa_power_flow(load_scenario("three-bus"))  # imports are not timed
+    _priced(auction_of("two-sided-day"))
+    ours, (cost, _) = timed(lambda: _priced(auction_of(_SCIGRID)))
+    theirs, their_cost = timed(_pypsa_optimum)
+    assert math.isclose(cost, 6_684_817.32, abs_tol=0.01)
+    assert_same([cost], [their_cost], 1e-8)
+    return _row("SciGRID's day, from the folder to marginal prices", ours, "PyPSA", theirs)
+
+
 def report() -> str:
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore", FutureWarning)
     rows = [small_round(), small_trial()]
     if DATA.is_dir():
-        rows += [congested_day(), *large_case()]
+        rows += [congested_day(), *large_case(), day_with_stores()]
     return markdown(["Work", "Measured", "Ratio", "Target"], rows)

@@ -20,8 +20,10 @@ _READ = {
     "Line": f"{_PASSIVE} length carrier",
     "Transformer": f"{_PASSIVE} tap_ratio tap_position phase_shift",
     "Link": f"{_BRANCH} p_nom p_min_pu p_max_pu p_set",
+    "StorageUnit": "bus active p_nom p_min_pu p_max_pu max_hours marginal_cost "
+    "efficiency_store efficiency_dispatch state_of_charge_initial",
 }
-"""Any other kind is refused, such as StorageUnit and Store, unless it is listed next."""
+"""Any other kind is refused, such as Store, unless it is listed next."""
 _PASSIVE_KINDS = ("Carrier", "LineType", "TransformerType", "Shape", "SubNetwork", "ShuntImpedance")
 
 _LABELS = "name type carrier"
@@ -40,8 +42,10 @@ _NO_EFFECT = {
     "Line": f"{_OF_WIRES} terrain_factor",
     "Transformer": f"{_OF_WIRES} model tap_side",
     "Link": f"{_OF_PLANT} {_IF_COMMITTABLE} p_nom_mod p_init length terrain_factor cyclic_delay",
+    "StorageUnit": f"{_OF_PLANT} control q_set p_nom_mod spill_cost "
+    "state_of_charge_initial_per_period cyclic_state_of_charge_per_period",
 }
-"""Given that investment, global constraints, maintenance and committable links are refused."""
+"""Given the refusal of investment, global constraints, maintenance, link commitment and inflow."""
 _OF_FURTHER_PORT = re.compile(r"(bus|efficiency|delay|cyclic_delay)([2-9]|\d\d+)")
 
 

@@ -17,6 +17,7 @@ from scenarios.readers.pypsa_coverage import check_coverage
 from scenarios.readers.pypsa_folder import import_folder, is_pypsa_folder
 from scenarios.readers.pypsa_library import quiet_pypsa
 from scenarios.readers.pypsa_snapshots import chosen_snapshots
+from scenarios.readers.pypsa_stores import stores_of
 from scenarios.readers.pypsa_suppliers import suppliers_of
 
 _READING = "Read as the market that PyPSA 1.4 optimises, without losses"
@@ -67,17 +68,24 @@ def _fields(
     for part in parts.values():
         check_coverage(part)
     suppliers, is_day = suppliers_of(parts["Generator"])
+    stores = stores_of(parts["StorageUnit"], parts["Generator"])
     buses, lines = _buses(parts["Bus"], parts["Load"], is_day), lines_of(grid, parts)
     if findings.faults:
         raise refusal(source, findings.faults)
     notes = [f"{note[0].upper()}{note[1:]}." for note in (_READING, *findings.notes)]
-    return {"suppliers": suppliers, "buses": buses, "lines": lines, "notes": notes}
+    return {
+        "suppliers": suppliers,
+        "stores": stores,
+        "buses": buses,
+        "lines": lines,
+        "notes": notes,
+    }
 
 
 def _holds_together(parts: Mapping[str, Components]) -> bool:
     """Whether each bus and each standard type that a component names is there."""
     references = [
-        *((kind, "bus", "Bus") for kind in ("Generator", "Load")),
+        *((kind, "bus", "Bus") for kind in ("Generator", "Load", "StorageUnit")),
         *((k, end, "Bus") for k in ("Line", "Transformer", "Link") for end in ("bus0", "bus1")),
         *((kind, "type", f"{kind}Type") for kind in ("Line", "Transformer")),
     ]

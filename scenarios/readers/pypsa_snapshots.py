@@ -30,7 +30,9 @@ def chosen_snapshots(
         raise InputError(
             f"{source} has {len(snapshots):,} snapshots, and the limit is {MOST_PERIODS}: {advice}"
         )
-    for name in network.snapshot_weightings.columns.intersection(_WEIGHTINGS):
+    has_storage = bool(network.c["StorageUnit"].static["active"].any())
+    used = [*_WEIGHTINGS, *["stores"] * has_storage]
+    for name in network.snapshot_weightings.columns.intersection(used):
         weights = network.snapshot_weightings[name].loc[snapshots]
         if len(others := weights[weights != 1]):
             findings.faults.append(

@@ -71,17 +71,18 @@ def _generators(generators: Components) -> Iterator[tuple[str, Generator]]:
         is_bad = (np.isinf(values) if DEFAULTS[name] is None else ~np.isfinite(values)).any(axis=0)
         generators.refuse(is_bad, f"{name} is blank or not finite")
         is_sound &= ~is_bad
+    exact = {name: _exact(values) for name, values in numbers.items()}
     for place in np.flatnonzero(is_sound):
-        series = {name: _exact(values[:, place].tolist()) for name, values in numbers.items()}
+        series = {name: by_generator[place] for name, by_generator in exact.items()}
         own_flags = {name: bool(values[place]) for name, values in flags.items()}
         yield generators.names[place], Generator(series, own_flags, len(generators.snapshots))
 
 
-def _exact(values: list[float]) -> Series:
-    """With one value if it does not vary."""
-    known = [None if math.isnan(value) else value for value in values]
-    known = known if len(set(known)) > 1 else known[:1]
-    return [None if value is None else Decimal(repr(value)) for value in known]
+def _exact(values: Floats) -> list[Series]:
+    """By generator, with one value where it does not vary."""
+    is_constant = ((values == values[0]) | (np.isnan(values) & np.isnan(values[0]))).all(axis=0)
+    kept = (own[:1] if is_same else own for own, is_same in zip(values.T, is_constant, strict=True))
+    return [[None if math.isnan(v) else Decimal(repr(v)) for v in own.tolist()] for own in kept]
 
 
 def _scale_to_megawatts(generators: Components, numbers: dict[str, Floats]) -> None:

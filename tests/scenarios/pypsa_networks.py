@@ -68,6 +68,9 @@ def random_network(seed, snapshots, islands, committable):
         for _ in range(draw.randint(0, 2)):
             ends = draw.sample([draw.choice(area) for area in areas], 2)
             _add(parts, "Link", _link(draw) | {"bus0": ends[0], "bus1": ends[1]})
+    parts["StorageUnit"] = {}
+    for bus in draw.sample(list(parts["Bus"]), 2 * islands):
+        _add(parts, "StorageUnit", {"bus": bus} | _storage_unit(draw))
     return build(snapshots, parts)
 
 
@@ -118,6 +121,19 @@ def _generator(draw, committable):
         p_max_pu=(0.6, draw.hourly(0.3, 1)),
         p_min_pu=(0.4, draw.number(0, 0.08)),
         p_set=(0.15, [draw.choice([math.nan, 25]) for _ in range(draw.periods)]),
+        active=(0.1, False),
+    )
+
+
+def _storage_unit(draw):
+    """Too dear for it to pay to charge and discharge at once, where PyPSA's limit is looser."""
+    size, share = draw.number(10, 40), draw.choice([1, draw.number(0.5, 1.2)])
+    unit = {"p_nom": size, "p_max_pu": share, "p_min_pu": -share}
+    return (unit | {"marginal_cost": draw.number(4, 9)}) | draw.some(
+        max_hours=(0.7, draw.number(0.5, 4)),
+        efficiency_store=(0.7, draw.number(0.85, 1)),
+        efficiency_dispatch=(0.7, draw.number(0.85, 1)),
+        state_of_charge_initial=(0.6, draw.number(0, size / 2)),
         active=(0.1, False),
     )
 

@@ -97,7 +97,6 @@ REFUSED = {
         (LINK | {"p_max_pu": [1, 0.5]}, "p_max_pu varies"),
         (LINK | {"p_set": 11}, "p_set is outside"),
     ],
-    "StorageUnit": [({"bus": "a"}, "this kind")],
     "Store": [({"bus": "a"}, "this kind")],
     "Process": [(ENDS, "this kind")],
     "GlobalConstraint": [({"constant": 1}, "this kind")],

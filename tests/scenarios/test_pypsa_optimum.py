@@ -50,6 +50,8 @@ def test_a_later_date_starts_from_the_solution_before_it(seed):
     if not solve(network, snapshots[:3]):
         pytest.skip("the first day is infeasible")
     market = load_scenario(network, date="2030-01-02")
+    levels = network.storage_units_t.state_of_charge.loc[snapshots[2]]
+    network.storage_units["state_of_charge_initial"] = levels  # as PyPSA's rolling horizon does
     if not solve(network, snapshots[3:]):
         with pytest.raises(InfeasibleDemandError):
             clear(market)
