@@ -20,6 +20,10 @@ _READING = (
     "rateA, and Gs as demand. G1 is the first row of gen. Units are free to be off, and pay their "
     "start-up cost if they run; --all-on gives the DC optimal power flow"
 )
+_LOADS = (
+    "Dispatchable loads are buyers, one for each segment of a cost, whose slope is the buyer's "
+    "value. Their constant costs are left out."
+)
 
 
 def read_matpower(path: Path) -> _Fields:
@@ -32,10 +36,14 @@ class _Reading:
         self._case, self._costs = case, Costs()
         self._is_live: dict[int, bool] = {}
         self._left_out = Counter[str]()
+        self._firm_loads: list[tuple[str, float]] = []
 
     def fields(self) -> _Fields:
         case = self._case
-        buses, suppliers = list(self._buses()), list(self._suppliers())
+        buses = {bus["name"]: bus for bus in self._buses()}
+        suppliers, buyers = self._participants()
+        for bus, demand in self._firm_loads:
+            buses[bus]["demand"] += demand
         lines = [*self._branches(), *self._links()]
         if not suppliers:
             raise InputError(f"{case.path}: no generator is in service with a PMAX above 0")
@@ -44,11 +52,18 @@ class _Reading:
         notes = [
             f"{case.path.name}: {_READING}.",
             f"Left out: {'; '.join(['losses, voltages and reactive power', *left_out])}.",
+            *[_LOADS] * bool(buyers),
             *self._costs.notes(),
         ]
+        if firm := [demand for _, demand in self._firm_loads]:
+            notes.append(
+                f"What loads with a negative PMAX ({len(firm):,}) must take, {sum(firm):g} MW, is "
+                "firm demand at their buses, and has no value."
+            )
         if any(line.get("reactance") is None for line in lines):
             notes.append("DC lines are links whose flow is chosen, as under toggle_dcline.")
-        return {"suppliers": suppliers, "buses": buses, "lines": lines, "notes": notes}
+        network = {"buses": list(buses.values()), "lines": lines}
+        return {"suppliers": suppliers, "buyers": buyers, "notes": notes} | network
 
     def _buses(self) -> Iterator[_Fields]:
         stranded = []
@@ -75,7 +90,8 @@ class _Reading:
                 raise row.fault(f"there is no bus {number}")
         return list(map(str, numbers)) if all(map(self._is_live.get, numbers)) else []
 
-    def _suppliers(self) -> Iterator[_Fields]:
+    def _participants(self) -> tuple[list[_Fields], list[_Fields]]:
+        """The suppliers and the buyers."""
         units, costs = self._case.rows("gen"), self._case.rows("gencost")
         if units and not costs:
             raise InputError(f"{self._case.path} has no gencost, and a market needs costs")
@@ -84,18 +100,36 @@ class _Reading:
                 f"{self._case.path}: gen has {len(units):,} rows, and gencost {len(costs):,}. "
                 "It should have as many, or twice as many."
             )
+        suppliers, buyers = list[_Fields](), list[_Fields]()
         for unit, cost in zip(units, costs, strict=False):
             if unit.finite("GEN_STATUS") <= 0:
                 self._left_out["generators out of service"] += 1
             elif buses := self._live_buses(unit, "GEN_BUS"):
                 least, most = _output_range(unit)
-                fields = self._costs.fields(cost, least, most)
-                if most or _costs_while_idle(fields):
-                    self._left_out["shut-down costs"] += bool(cost.unbounded("SHUTDOWN"))
-                    place = {"name": f"G{unit.number}", "bus": buses[0]}
-                    yield place | {"capacity": most, "min_output": least} | fields
-                else:
-                    self._left_out["generators with a PMAX of 0"] += 1
+                entries, read = (buyers, self._load) if least < 0 else (suppliers, self._supplier)
+                entries += read(f"G{unit.number}", buses[0], cost, least, most)
+        return suppliers, buyers
+
+    def _supplier(self, name: str, bus: str, cost: Row, least: float, most: float) -> list[_Fields]:
+        fields = self._costs.fields(cost, least, most)
+        if not (most or _costs_while_idle(fields)):
+            self._left_out["generators with a PMAX of 0"] += 1
+            return []
+        self._left_out["shut-down costs"] += bool(cost.unbounded("SHUTDOWN"))
+        return [{"name": name, "bus": bus, "capacity": most, "min_output": least} | fields]
+
+    def _load(self, name: str, bus: str, cost: Row, least: float, most: float) -> list[_Fields]:
+        """A buyer for each step of its value. They are one firm, so that they bid as one."""
+        if most:
+            self._firm_loads.append((bus, -most))
+        has_switching_cost = cost.unbounded("STARTUP") or cost.unbounded("SHUTDOWN")
+        self._left_out["start-up and shut-down costs of loads"] += bool(has_switching_cost)
+        steps = self._costs.steps(cost, least, most)
+        return [
+            {"name": name, "bus": bus, "quantity": quantity, "value": value}
+            | ({"name": f"{name} {number}", "firm": name} if len(steps) > 1 else {})
+            for number, (quantity, value) in enumerate(steps, start=1)
+        ]
 
     def _in_service(self, table: str, kind: str) -> Iterator[tuple[Row, str, str]]:
         for row in self._case.rows(table):
@@ -148,10 +182,13 @@ class _Reading:
 
 
 def _output_range(unit: Row) -> tuple[float, float]:
-    if (least := unit.unbounded("PMIN")) < 0:
+    if (least := unit.unbounded("PMIN")) == -math.inf:
+        raise unit.fault("PMIN is -Inf. A buyer needs a quantity, so give a number.")
+    if least < 0 < unit.unbounded("PMAX"):
+        # As a supplier and a buyer at one price it could trade with itself, and swell the costs.
         raise unit.fault(
-            f"PMIN is {least:g}, so it can consume, and dispatchable loads are not modelled. "
-            "Put its demand in the bus's PD, or set PMIN to 0."
+            f"PMIN is {least:g} and PMAX is above 0, and dispatchable loads that also generate "
+            "are not modelled. Set PMIN to 0, and give any load its own row with a PMAX of 0."
         )
     if unit.unbounded("PMAX") == math.inf:
         raise unit.fault("PMAX is Inf. Some schemes' prices depend on capacity, so give a number.")

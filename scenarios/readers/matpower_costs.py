@@ -1,4 +1,4 @@
-"""A row of MATPOWER's `gencost` as a supplier's costs."""
+"""A row of MATPOWER's `gencost` as a supplier's costs, or as what a load is worth."""
 
 import math
 from bisect import bisect_right
@@ -26,6 +26,7 @@ class Costs:
 
     def __init__(self) -> None:
         self._segment_errors: list[tuple[float, float]] = []
+        self._load_errors: list[tuple[float, float]] = []
         self._dents: list[float] = []
         self._extended = 0
 
@@ -40,10 +41,25 @@ class Costs:
         else:
             slope, constant = [0.0, *values][-2:]
             return {"startup_cost": startup, "marginal_cost": slope, "no_load_cost": constant}
-        if not all(abs(cost) <= LARGEST_NUMBER for _, cost in points):
-            raise row.fault(f"the cost passes {LARGEST_NUMBER:g} within the unit's range")
         curve = [{"mw": mw, "cost": cost} for mw, cost in self._convex(row, points)]
         return {"startup_cost": startup, "piecewise_production": curve}
+
+    def steps(self, row: Row, least: float, most: float) -> list[tuple[float, float]]:
+        """The MW and the $/MWh of each step of a load, the most valued first.
+
+        Its output is negative, so the slope of its cost is what a MWh is worth to it.
+        """
+        model, values = _model_and_values(row)
+        if least == most:
+            return []
+        if model == _PIECEWISE:
+            points = self._clipped(row, values, least, most)
+        elif any(values[:-2]):
+            points = self._segments(row, Polynomial(values[::-1]).trim(), least, most)
+        else:
+            return [(most - least, [0.0, *values][-2])]
+        segments = pairwise(self._convex(row, points))
+        return [(right[0] - left[0], _slope(left, right)) for left, right in segments][::-1]
 
     def notes(self) -> list[str]:
         notes = []
@@ -53,6 +69,13 @@ class Costs:
                 f"Polynomial costs ({len(costs):,}) became segments. These overstate a unit's cost "
                 f"by at most {_up(max(costs))} $/h and the total by {_up(sum(costs))} $/h, "
                 f"and a unit's marginal cost is off by at most {_up(max(slopes))} $/MWh."
+            )
+        if self._load_errors:
+            worths, slopes = zip(*self._load_errors, strict=True)
+            notes.append(
+                f"Polynomial costs of loads ({len(worths):,}) became steps. These understate what "
+                f"the loads are worth by at most {_up(sum(worths))} $/h in all, and a load's value "
+                f"is off by at most {_up(max(slopes))} $/MWh."
             )
         if self._dents:
             notes.append(
@@ -76,11 +99,12 @@ class Costs:
             if curvatures.min() < -_NOISE * (curvature := float(curvatures.max())):
                 raise row.fault("the cost is not convex: its slope falls between PMIN and PMAX")
             # A chord of width w is at most curvature × w² / 8 above the curve.
-            allowed = _SEGMENT_ERROR * Polynomial(np.abs(cost.coef))((least + most) / 2)
+            allowed = _SEGMENT_ERROR * Polynomial(np.abs(cost.coef))(abs(least + most) / 2)
             needed = (most - least) * math.sqrt(curvature / (8 * allowed)) if allowed else 1
             count = max(1, math.ceil(min(needed, _MOST_SEGMENTS)))
             width = (most - least) / count
-            self._segment_errors.append((curvature * width**2 / 8, curvature * width / 2))
+            errors = self._load_errors if least < 0 else self._segment_errors
+            errors.append((curvature * width**2 / 8, curvature * width / 2))
         outputs = np.linspace(least, most, count + 1)
         return list(zip(outputs.tolist(), cost(outputs).tolist(), strict=True))
 
@@ -92,13 +116,15 @@ class Costs:
             if not least == most == points[0][0]:
                 raise row.fault("the cost curve has one point, and needs two")
             return points
-        margin = 1e-9 * most  # a narrower segment's slope would be noise
+        margin = 1e-9 * max(most, -least)  # a narrower segment's slope would be noise
         self._extended += points[0][0] > least + margin or points[-1][0] < most - margin
         inner = [point for point in points[1:-1] if least + margin < point[0] < most - margin]
         first, last = ((mw, _cost_at(mw, points)) for mw in (least, most))
         return [first, *inner, last] if most > least else [first]
 
     def _convex(self, row: Row, points: list[_Point]) -> list[_Point]:
+        if not all(abs(cost) <= LARGEST_NUMBER for _, cost in points):
+            raise row.fault(f"the cost passes {LARGEST_NUMBER:g} within the unit's range")
         hull: list[_Point] = []
         for point in points:
             while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,9 +25,11 @@ from scenarios.readers.rts_files import (
     series_on,
     table_with,
 )
+from scenarios.readers.rts_storage import BATTERY_NOTE, battery_entries
 from scenarios.schema import Section
 from scenarios.supplier import Supplier
 from scenarios.tables.table import Table
+from scenarios.two_sided import Store
 
 _Series = Mapping[Pointer, list[float]]
 _Entry = TypeVar("_Entry", bound=Section)
@@ -35,7 +38,8 @@ _SOURCE_FOLDERS = ("SourceData", "RTS_Data/SourceData", ".")
 _LOAD, _RESERVE = ("area", "mwload"), ("reserve", "requirement")
 _MOST, _LEAST = ("generator", "pmaxmw"), ("generator", "pminmw")
 _INFLOW = ("generator", "naturalinflow")
-_LEFT_OUT = {"STORAGE": "batteries", "CSP": "CSP plants with their storage"}
+_BATTERY = "STORAGE"
+_LEFT_OUT = {_BATTERY: "for want of storage.csv, batteries", "CSP": "CSP plants with their storage"}
 _TOTALS = ("total", "totals", "sum")
 _SLOW = 8  # hours of minimum run: coal, combined cycles and the nuclear unit
 _NOTES = (
@@ -68,12 +72,15 @@ def read_rts_folder(path: Path, day: date | None) -> dict[str, Any]:
     outputs = [pointer for pointer in pointers if _kind(pointer) in (_MOST, _LEAST)]
     series = series_on(day, folder, [*loads, *spinning, *outputs])
     buses = _buses(folder / "bus.csv", {pointer: series[pointer] for pointer in loads})
-    suppliers, left_out, remarks = _suppliers(folder / "gen.csv", {p: series[p] for p in outputs})
+    units = table_with(folder / "gen.csv", ("GEN UID", "Bus ID", "Unit Type", "PMax MW", "PMin MW"))
+    stores = _take_batteries(units, folder / "storage.csv")
+    suppliers, left_out, remarks = _suppliers(units, {p: series[p] for p in outputs})
     if others := [p.name for p in pointers if _kind(p) == _RESERVE and p not in spinning]:
         left_out.append(f"the reserves {listed(others, 10)}")
     reserve = f"the sum of {listed([p.name for p in spinning], 10)}" if spinning else "0"
     return {
         "suppliers": suppliers,
+        "stores": stores,
         "buses": buses,
         "lines": [*_branches(folder / "branch.csv"), *_links(folder / "dc_branch.csv")],
         "demand": {
@@ -85,6 +92,7 @@ def read_rts_folder(path: Path, day: date | None) -> dict[str, Any]:
             f"Thermal units cost their heat rates × fuel price + VOM{remarks}. The reserve is "
             f"{reserve}, held anywhere by thermal units.",
             _NOTES[1],
+            *[BATTERY_NOTE] * bool(stores),
             f"Left out: {'; '.join(['losses', 'shut-down costs', *left_out])}.",
         ],
     }
@@ -169,9 +177,19 @@ def _links(path: Path) -> list[Line]:
     return _checked(Line, table, [ends | {"limit": mw} for ends, (mw,) in rows])
 
 
-def _suppliers(path: Path, outputs: _Series) -> tuple[list[Supplier], list[str], str]:
+def _take_batteries(table: Table, volumes: Path) -> list[Store]:
+    """Out of the table, if their volumes are there to read."""
+    columns = rts_gmlc.generator_columns(table)
+    records = [r for r in table.records if columns.text(r, "Unit Type").upper() == _BATTERY]
+    if not (records and volumes.exists()):
+        return []
+    entries = battery_entries(table, records, volumes)
+    table.records = [record for record in table.records if record not in records]
+    return _checked(Store, replace(table, records=records), entries)
+
+
+def _suppliers(table: Table, outputs: _Series) -> tuple[list[Supplier], list[str], str]:
     """With what is left out, and any remarks on heat rates."""
-    table = table_with(path, ("GEN UID", "Bus ID", "Unit Type", "PMax MW", "PMin MW"))
     columns = rts_gmlc.generator_columns(table, "Bus ID")
     unused = {(pointer.name, _kind(pointer)): pointer for pointer in outputs}
     entries, left_out = list[dict[str, Any]](), Counter[str]()
@@ -190,7 +208,7 @@ def _suppliers(path: Path, outputs: _Series) -> tuple[list[Supplier], list[str],
         entries.append(entry and entry | {"bus": identifier(columns, record, "Bus ID")})
     suppliers = _checked(Supplier, table, entries)
     for pointer in unused.values():
-        raise InputError(f"{pointer.where}: {pointer.name!r} is no renewable unit of {path.name}")
+        raise InputError(f"{pointer.where}: {pointer.name!r} is no renewable unit of gen.csv")
     remarks = f" ({'; '.join(table.notes)})" if table.notes else ""
     return suppliers, [f"{what} ({count})" for what, count in left_out.items()], remarks
 

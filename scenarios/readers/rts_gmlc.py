@@ -13,7 +13,7 @@ from scenarios.tables.table import Table
 from scenarios.tables.values import rounded
 
 _THERMAL = ("CT", "CC", "STEAM", "NUCLEAR")
-_WHY_LEFT_OUT = {"STORAGE": "storage is not modelled", "SYNC_COND": "it makes no energy"}
+_WHY_LEFT_OUT = {"STORAGE": "its volume is in another file", "SYNC_COND": "it makes no energy"}
 _STATES = ("Hot", "Warm", "Cold")
 _FUEL = "Fuel Price $/MMBTU"
 _REQUIRED = (

@@ -52,7 +52,7 @@ def test_rts_gmlc_agrees_with_the_fleet_from_pglib(data):
     for unit, expected in zip(sorted(ours), sorted(theirs), strict=True):
         assert unit[:3] == expected[:3]
         assert unit[3:] == pytest.approx(expected[3:], rel=2e-4), unit
-    assert "left out 1 STORAGE, as storage is not modelled" in market.notes[0]
+    assert "left out 1 STORAGE, as its volume is in another file" in market.notes[0]
 
 
 def test_pownet_is_refused_until_its_columns_are_mapped(data, tmp_path):

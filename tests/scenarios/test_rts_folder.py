@@ -115,6 +115,9 @@ def test_the_published_folder_agrees_with_pglib_uc_and_its_own_matpower_case(dat
         if "CSP" not in name
     }
     assert len(day.suppliers) == 73 + 80
+    assert [(each.power, each.energy, each.initial_energy) for each in day.stores] == [
+        (50, 150, 75)
+    ]
     ours, theirs = (
         [(n.from_bus, n.to_bus, n.reactance, n.limit) for n in each.lines] for each in (day, case)
     )
