@@ -12,7 +12,15 @@ from scenarios.demand import DemandProcess
 from scenarios.mitigation import Mitigation
 from scenarios.network import Bus, Line
 from scenarios.supplier import Supplier
-from scenarios.tables.settings import BusSettings, DemandSettings, LineSettings, TableSettings
+from scenarios.tables.settings import (
+    BusSettings,
+    BuyerSettings,
+    DemandSettings,
+    LineSettings,
+    StoreSettings,
+    TableSettings,
+)
+from scenarios.two_sided import Buyer, Store
 from sim.experiments.design import Design
 
 _MODELS = {
@@ -29,6 +37,10 @@ _MODELS = {
         Line,
         BusSettings,
         LineSettings,
+        Buyer,
+        Store,
+        BuyerSettings,
+        StoreSettings,
     )
 }
 _TABLE = re.compile(r"(<!-- fields of (\w+) -->\n)(?:\|.*\n)*")
@@ -42,9 +54,9 @@ def with_current_tables(page: str) -> str:
 def _table(model: type[BaseModel]) -> str:
     schemas = model.model_json_schema()["properties"]
     rows = ["| Field | Type | Default | Meaning |", "| --- | --- | --- | --- |"]
-    inherited = getattr(model.__base__, "model_fields", {})
+    shown_elsewhere = model.__base__.model_fields if model.__base__ in _MODELS.values() else {}
     for name, field in model.model_fields.items():
-        if name in inherited:
+        if name in shown_elsewhere:
             continue
         default = "required" if field.is_required() else _default(schemas[name].get("default"))
         rows.append(f"| `{name}` | {_type(schemas[name])} | {default} | {field.description} |")

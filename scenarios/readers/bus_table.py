@@ -9,19 +9,19 @@ from scenarios.readers.fleet_names import SPLITS_AN_ENTRY
 from scenarios.readers.named_columns import NOT_GIVEN
 from scenarios.readers.network_terms import BUS_ID, BUS_NAME, BUS_TERMS, NOT_A_LOAD
 from scenarios.schema import MOST_BUSES
-from scenarios.tables.advice import set_columns, setting
+from scenarios.tables.advice import set_columns
 from scenarios.tables.bus_names import BusNames, spellings
 from scenarios.tables.entries import Entry, EntryTable
 from scenarios.tables.grids import Line
 from scenarios.tables.matching import Source
 from scenarios.tables.numbers import parse_number
+from scenarios.tables.periods import PeriodColumns
 from scenarios.tables.settings import BusSettings
 from scenarios.tables.table import Column
 
 _NO_DEMAND = ("", "-")
 _NEAR_ONE = 0.25
 _REACTIVE = re.compile(r"[km]var|reactive", re.IGNORECASE)
-_PERIOD = re.compile(r"(load|demand|pd)?(hour|period|he|hr|h|t)?[0-9]+(load|demand)?")
 _WITH_ZERO_DECIMALS = re.compile(r"([0-9]+)[.,]0{1,2}")
 _BY_PERIOD = (
     "For demands by period, keep one row for each bus and give each period a column; or keep one "
@@ -36,10 +36,7 @@ class BusTable(EntryTable):
     SHEET = "(bus|buses|busses|nodes?)(data)?"
 
     def __init__(self, path: Path, settings: BusSettings) -> None:
-        self._labels = settings.periods
-        self._periods = [
-            f"demand {n}" if n > 1 else "demand" for n in range(1, len(self._labels) + 1)
-        ]
+        self._periods = PeriodColumns("demand", "demands", "load|demand|pd", settings.periods)
         self._other_names: list[Column] = []
         self._names: list[tuple[Line, str]] = []
         self._voltages: dict[str, str] = {}
@@ -56,14 +53,7 @@ class BusTable(EntryTable):
         if "name" not in table.settings.columns and (names := self._name_columns()):
             claimed["name"], *self._other_names = names
             table.read_apart |= {*names}
-        is_chosen = "demand" in table.settings.columns
-        if self._labels and is_chosen:
-            table.faults.append("give either periods or columns.demand, not both")
-        for field, label in zip(self._periods, self._labels, strict=True):
-            self.terms[field] = BUS_TERMS["demand"]._replace(names="", lookalikes="")
-            claimed |= {field: column} if (column := table.require(label)) else {}
-        if self._labels or (not is_chosen and self._ask_about_periods()):
-            table.raise_faults()
+        claimed |= self._periods.claim(table, self.terms)
         reactive = {column for column in table.columns if _REACTIVE.search(column.label)}
         magnitudes = set(filter(self._is_voltage_per_unit, table.columns))
         return claimed, reactive | magnitudes | {*self._other_names}
@@ -75,15 +65,13 @@ class BusTable(EntryTable):
 
     def complete(self, entries: list[Entry]) -> list[Entry]:
         self._settle_names(entries)
-        if blank := [e for e in entries if not {"demand", *self._periods} <= e[1].keys()]:
+        if blank := [e for e in entries if not {"demand", *self._periods.fields} <= e[1].keys()]:
             self.table.notes.append(f"took a blank for no demand in {self.rows(blank)}")
             self._refuse_blanks_beside_zeros(entries)
         for _, entry in entries:
             if voltage := entry.pop("voltage", None):
                 self._voltages[entry["name"]] = voltage
-            if self._periods:
-                demands = [entry.pop(field, 0.0) for field in self._periods]
-                entry["demand"] = None if None in demands else demands
+            self._periods.gather(entry)
         self._ask_about_other_demands()
         self._ask_about_isolated_buses()
         return entries
@@ -154,21 +142,9 @@ class BusTable(EntryTable):
                     "; ".join(offers),
                 )
 
-    def _ask_about_periods(self) -> bool:
-        table = self.table
-        free = [column for column in table.columns if column not in table.ignored()]
-        labels = [column.label for column in free if _PERIOD.fullmatch(column.heading.key)]
-        if len(labels) > 1:
-            table.ambiguous(
-                f"the columns from {labels[0]!r} to {labels[-1]!r} may be demands by period",
-                f"if they are the hours of a day, set {setting('periods', labels)}; "
-                "if not, set columns.demand to the heading of the demand",
-            )
-        return len(labels) > 1
-
     def _refuse_blanks_beside_zeros(self, entries: list[Entry]) -> None:
         """Where no demand is written as 0, a blank is more likely a number that is missing."""
-        for field in self._periods or ["demand"]:
+        for field in self._periods.fields or ["demand"]:
             if (column := self.column(field)) and any(e.get(field) == 0 for _, e in entries):
                 self.table.faults += [
                     f"{self.table.where(record, column)}: the cell is blank, where others say 0"
@@ -178,7 +154,7 @@ class BusTable(EntryTable):
 
     def _ask_about_other_demands(self) -> None:
         demand = self.column("demand")
-        if not demand or self._periods or "demand" in self.table.settings.columns:
+        if not demand or self._periods.fields or "demand" in self.table.settings.columns:
             return
         for column in self.unread(f"gs|(mw)?shuntg|{NOT_A_LOAD}.*(load|demand).*"):
             if self.holds_other_than(column, 0) and not _REACTIVE.search(column.label):

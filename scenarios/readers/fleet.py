@@ -1,5 +1,6 @@
 """Picks the reader for a file or folder that holds a fleet, and perhaps its network."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -25,14 +26,18 @@ def read_fleet(
     settings: TableSettings | None = None,
     day: date | None = None,
     buses: BusNames | None = None,
+    other_tables: Mapping[str, Path] | None = None,
 ) -> dict[str, Any]:
-    """The fields of a scenario that it gives. `day` is for those that `has_dates`."""
+    """The fields of a scenario that it gives. `day` is for those that `has_dates`.
+
+    `other_tables` are those that the scenario names besides, by their keys.
+    """
     from scenarios.readers import fleet_table, matpower, pglib, pypsa_network, rts_folder
 
     suffix = path.suffix.lower()
     if suffix in SUFFIXES and not path.is_dir():
         settings = settings or TableSettings.model_validate(path.name)
-        return fleet_table.read_fleet_table(path, settings, buses)
+        return fleet_table.read_fleet_table(path, settings, buses, other_tables or {})
     if not has_dates(path) and suffix not in (".json", ".m"):
         raise InputError(
             f"{path}: expected a folder, or a name that ends in .toml, .json, .m, .nc, "

@@ -1,4 +1,4 @@
-"""Names for suppliers where a table gives none, or gives one to several."""
+"""Names for entries where a table gives none, or gives one to several."""
 
 import re
 from collections import Counter
@@ -15,7 +15,7 @@ def name_by_row(table: Table, entries: list[tuple[Line, dict[str, Any]]]) -> Non
     if not table.names:
         for record, entry in entries:
             entry["name"] = table.place(record)
-        table.notes.append("named each supplier by its place, as no column gives names")
+        table.notes.append(f"named each {table.noun} by its place, as no column gives names")
         return
     counts = Counter(entry.get("name") for _, entry in entries)
     if not (repeated := [name for name, count in counts.items() if name and count > 1]):
@@ -25,7 +25,7 @@ def name_by_row(table: Table, entries: list[tuple[Line, dict[str, Any]]]) -> Non
         if (name := entry.get("name")) and counts[name] > 1:
             entry["name"] = f"{name} ({table.place(record)})"
     names = listed(list(map(repr, repeated)), 5)
-    table.notes.append(f"took each repeat of {names} for another supplier, named by its place")
+    table.notes.append(f"took each repeat of {names} for another {table.noun}, named by its place")
 
 
 def _refuse_several_rows_to_a_unit(table: Table, records: list[Line], name: str) -> None:
@@ -35,6 +35,7 @@ def _refuse_several_rows_to_a_unit(table: Table, records: list[Line], name: str)
         if SPLITS_AN_ENTRY.fullmatch(column.word) and len(cells) > 1:
             table.ask_about(
                 column,
-                f"{name!r} may be one supplier, with an entry for each {column.label!r}",
-                "keep one entry for each supplier, or if they all are suppliers, leave it out",
+                f"{name!r} may be one {table.noun}, with an entry for each {column.label!r}",
+                f"keep one entry for each {table.noun}, or if they all are {table.noun}s, "
+                "leave it out",
             )

@@ -42,7 +42,7 @@ _TOOLS: tuple[type[ToolTable], ...] = (GenX, DispaSet, Assume)
 
 
 def read_fleet_table(
-    path: Path, settings: TableSettings, buses: BusNames | None = None
+    path: Path, settings: TableSettings, buses: BusNames | None, other_tables: Mapping[str, Path]
 ) -> dict[str, Any]:
     """The fields of a scenario. Without `buses`, a column of buses is one like any other."""
     vocabulary = Vocabulary(TERMS, settings)
@@ -55,7 +55,7 @@ def read_fleet_table(
     bus_column = BusColumn(table, buses, tool.BUS if tool else "")
     sources: Mapping[str, Source] = {}
     if pypsa.recognises(table):
-        entries = _overlaid(table, vocabulary, list(pypsa.entries(table)))
+        entries = _overlaid(table, vocabulary, list(pypsa.entries(table, other_tables)))
     elif rts_gmlc.recognises(table) and not table.settings.columns:
         entries = list(rts_gmlc.entries(table))
     else:

@@ -1,4 +1,4 @@
-"""The files that a scenario names, for its fleet, its network and its demand."""
+"""The files that a scenario names, for its participants, its network and its demand."""
 
 from datetime import date
 from os import PathLike
@@ -6,13 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from market import InputError
-from scenarios.faults import Locate, validated
+from scenarios.faults import Locate, refusal, validated
 from scenarios.readers.fleet import has_dates, no_dates, read_fleet
+from scenarios.readers.period_faults import period_faults
 from scenarios.schema import Section
 from scenarios.tables.bus_names import BusNames
-from scenarios.tables.settings import BusSettings, DemandSettings, LineSettings, TableSettings
+from scenarios.tables.settings import (
+    BusSettings,
+    BuyerSettings,
+    DemandSettings,
+    LineSettings,
+    StoreSettings,
+    TableSettings,
+)
+from scenarios.tables.table import Table
 
-_LISTS_OR_TABLES = ("buses", "lines")
+_OTHER_SIDES = ("buyers", "stores")
+_LISTS_OR_TABLES = ("buses", "lines", *_OTHER_SIDES)
 
 
 class _DemandFiles(Section):
@@ -24,6 +34,8 @@ class _Files(Section):
     fleet: TableSettings | None = None
     buses: BusSettings | None = None
     lines: LineSettings | None = None
+    buyers: BuyerSettings | None = None
+    stores: StoreSettings | None = None
     demand: _DemandFiles = _DemandFiles()
 
 
@@ -63,16 +75,20 @@ def with_files_read(
     if day and not (has_table or (files.fleet and has_dates(folder / files.fleet.file))):
         raise no_dates(source)
     buses = _read_buses(data, files.buses, folder, source, notes)
+    of_fleet: dict[str, list[Any]] = {}
     if files.fleet:
         if "suppliers" in data:
             raise InputError(f"{source}: give either [[suppliers]] or fleet, not both")
         del data["fleet"]
-        fleet = read_fleet(folder / files.fleet.file, files.fleet, day, buses)
+        named = {key: folder / each.file for key, each in files if key in _LISTS_OR_TABLES and each}
+        fleet = read_fleet(folder / files.fleet.file, files.fleet, day, buses, named)
+        of_fleet = {key: entries for key in _OTHER_SIDES if (entries := fleet.pop(key, None))}
         notes, data = fleet.pop("notes") + notes, fleet | data
+    buses = buses or BusNames.of(data.get("buses"))
     if files.lines:
         from scenarios.readers.line_table import LineTable
 
-        if not (buses := buses or BusNames.of(data.get("buses"))):
+        if not buses:
             raise InputError(
                 f"{source}: the lines of {files.lines.file} need buses, which say where the demand "
                 "is: list them as [[buses]], or set buses to a table of their names and demands"
@@ -80,6 +96,9 @@ def with_files_read(
         lines = LineTable(folder / files.lines.file, files.lines, buses)
         data["lines"] = lines.read()
         notes.append(lines.table.summary())
+    tables = _read_other_sides(data, files, folder, buses)
+    notes += [table.summary() for table in tables.values()]
+    notes += _add_those_of_fleet(data, of_fleet)
     for form, settings in files.demand:
         if settings:
             from scenarios.readers.demand_table import read_demand_table
@@ -91,8 +110,55 @@ def with_files_read(
                 raise InputError(f"{source}: reserves are given both here and in {settings.file}")
             data["demand"] = written | demand
             notes.append(note)
+    _check_periods(data, tables, source, locate)
     own_notes = data.get("notes", [])
     return data | {"notes": own_notes + notes} if notes and isinstance(own_notes, list) else data
+
+
+def _read_other_sides(
+    data: dict[str, Any], files: _Files, folder: Path, buses: BusNames | None
+) -> dict[str, Table]:
+    """Adds the buyers and the stores to `data`, and gives their tables by the same keys."""
+    tables = {}
+    if files.buyers:
+        from scenarios.readers.buyer_table import BuyerTable
+
+        buyers = BuyerTable(folder / files.buyers.file, files.buyers, buses)
+        data["buyers"], tables["buyers"] = buyers.read(), buyers.table
+    if files.stores:
+        from scenarios.readers.store_table import StoreTable
+
+        stores = StoreTable(folder / files.stores.file, files.stores, buses)
+        data["stores"], tables["stores"] = stores.read(), stores.table
+    return tables
+
+
+def _add_those_of_fleet(data: dict[str, Any], of_fleet: dict[str, list[Any]]) -> list[str]:
+    """With notes. They go last, so that the scenario's own keep their places in its file."""
+    notes = []
+    for key, entries in of_fleet.items():
+        if (own := data.get(key)) is None:
+            data[key] = entries
+        elif own in ([], ()):
+            notes.append(f"The fleet's {key} ({len(entries):,}) are left out, as {key} = [].")
+        elif isinstance(own, list | tuple):
+            data[key] = [*own, *entries]
+            notes.append(f"The fleet's {key} ({len(entries):,}) join the scenario's own.")
+    return notes
+
+
+def _check_periods(
+    data: dict[str, Any], tables: dict[str, Table], source: str, locate: Locate | None
+) -> None:
+    faults = []
+    for key, place, fault in period_faults(data):
+        where = locate((key, place), False) if locate else ""
+        if table := tables.get(key):
+            own = table.records[place : place + 1]
+            where = f"{table.path.name}, {table.place(own[0])}" if own else ""
+        faults.append(f"{where}: " * bool(where) + fault)
+    if faults:
+        raise refusal(source, faults)
 
 
 def _read_buses(

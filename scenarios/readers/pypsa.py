@@ -1,8 +1,9 @@
 """PyPSA's `generators.csv`. It leaves out each column that is at its default for every unit."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from market.support.names import listed
@@ -40,8 +41,10 @@ def recognises(table: Table) -> bool:
     return bool(is_marked) and not foreign - {None, "name", "firm"}
 
 
-def entries(table: Table) -> Iterator[tuple[Line, dict[str, Any]]]:
-    return _Reader(table).entries()
+def entries(
+    table: Table, other_tables: Mapping[str, Path]
+) -> Iterator[tuple[Line, dict[str, Any]]]:
+    return _Reader(table, other_tables).entries()
 
 
 class _Hindrance(NamedTuple):
@@ -52,8 +55,8 @@ class _Hindrance(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, table: Table) -> None:
-        self.table, self.ignored = table, table.settings.ignore
+    def __init__(self, table: Table, other_tables: Mapping[str, Path]) -> None:
+        self.table, self.ignored, self.other_tables = table, table.settings.ignore, other_tables
         restore_headings(table)
         table.names = name = table.find("name") or table.columns[0]
         self.titles = [text_of(record.cells[name.place]) for record in table.records]
@@ -189,6 +192,13 @@ class _Reader:
                 refusals.setdefault(title, {})[obstacle.market] = texts[obstacle.market]
         return refusals
 
+    def _is_unread(self, name: str) -> bool:
+        """Whether the export has that part, and the scenario does not name it as a table."""
+        if not (part := self.parts.get(name)):
+            return False
+        keys = [k for k, path in self.other_tables.items() if path.resolve() == part.path.resolve()]
+        return name.replace("storage_units", "stores") not in keys if part.sheet else not keys
+
     def _note(self, remarks: dict[str, list[str]]) -> None:
         notes = self.table.notes
         notes.append(_READING)
@@ -200,7 +210,7 @@ class _Reader:
                 f"assumed PyPSA's default {', '.join(defaults)}{' elsewhere' * bool(used)}"
             )
         notes += [f"{remark}: {listed(names, 5)}" for remark, names in remarks.items()]
-        network = [self.parts[name].label for name in _NETWORK if name in self.parts]
+        network = [self.parts[name].label for name in _NETWORK if self._is_unread(name)]
         if unread := self.passed_over + network:
             notes.append(f"did not read {', '.join(unread)}")
         self.columns.note_ignored()

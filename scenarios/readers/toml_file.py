@@ -18,7 +18,8 @@ from scenarios.tables.bus_names import BusNames
 from scenarios.text import read_text
 
 _MOST_UNKNOWN = 10
-_AT_A_BUS = {"suppliers": ("bus",), "lines": ("from_bus", "to_bus")}
+_PARTICIPANTS = ("suppliers", "buyers", "stores")
+_AT_A_BUS = {**dict.fromkeys(_PARTICIPANTS, ("bus",)), "lines": ("from_bus", "to_bus")}
 
 
 def read_toml(path: Path, may_name_files: bool = True, day: date | None = None) -> Scenario:
@@ -55,8 +56,9 @@ def check_version(version: object, known: int, source: str) -> None:
 
 def _repeated_names(data: dict[str, Any], locate: Locate) -> Iterator[str]:
     """Found apart from the schema, which would come to them only once all else is sound."""
+    participants = set[str]()
     for key, noun in ENTRIES.items():
-        seen = set()
+        seen = participants if key in _PARTICIPANTS else set()
         for place, name in _labels(data.get(key), "name"):
             if name in seen:
                 yield f"{locate((key, place, 'name'), False)}: duplicate {noun} name {name!r}"

@@ -11,7 +11,7 @@ from market import InputError
 from market.support.names import listed
 from scenarios.tables.files import read_grids
 from scenarios.tables.grids import MOST_CELLS, Cell, Grid, Line
-from scenarios.tables.headings import key_of
+from scenarios.tables.headings import key_of, parse_heading
 from scenarios.tables.measures import measure_of
 from scenarios.tables.numbers import parse_number
 from scenarios.tables.settings import TableSettings
@@ -212,7 +212,9 @@ def _is_units(cells: list[Cell]) -> bool:
 
 def _with_units(labels: list[str], units: list[Cell]) -> list[str]:
     return [
-        f"{label} [{unit.strip('()[]')}]" if measure_of(unit) else label
+        label
+        if measure_of(unit) in (None, measure_of(parse_heading(label).unit))
+        else f"{label} [{unit.strip('()[]')}]"
         for label, unit in zip_longest(labels, map(text_of, units), fillvalue="")
     ]
 

@@ -18,7 +18,7 @@ from scenarios.tables.table import Column, Table, text_of
 
 Source = Column | Formula
 
-_SIZES = ("capacity", "min_output", "limit", "reactance")
+_SIZES = ("capacity", "min_output", "limit", "reactance", "quantity", "power", "energy")
 
 
 class Term(NamedTuple):
@@ -70,9 +70,13 @@ class Vocabulary:
 
     def recognise(self, label: str) -> str | None:
         """The field that a heading names, or the heading itself if the settings use it."""
+        return label if self.is_set(label) else self.field_of(label)
+
+    def is_set(self, label: str) -> bool:
+        """Whether a setting under `columns` uses this heading."""
         pattern = rf"(?<!\w){re.escape(label.casefold())}(?!\w)"
         is_used = label.casefold() in self._formulas and re.search(pattern, self._formulas)
-        return label if is_used and label and not parse_number(label) else self.field_of(label)
+        return bool(is_used and label) and not parse_number(label)
 
 
 def match_columns(table: Table, vocabulary: Vocabulary) -> dict[str, Source]:

@@ -72,6 +72,24 @@ class LineSettings(TableSettings):
     )
 
 
+class BuyerSettings(TableSettings):
+    """What only a table of buyers can leave open."""
+
+    periods: list[str] = Field(
+        [], max_length=MOST_PERIODS, description="Headings of the quantities of a day, in order"
+    )
+
+
+class StoreSettings(TableSettings):
+    """What only a table of stores can leave open."""
+
+    round_trip: Literal["even", "charge", "discharge"] | None = Field(
+        None,
+        description='Where a round trip loses: `"even"` for its square root each way, '
+        'or all on `"charge"` or on `"discharge"`',
+    )
+
+
 class DemandSettings(TableSettings):
     """What only a table of times can leave open."""
 

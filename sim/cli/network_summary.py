@@ -26,7 +26,7 @@ def network_views(scenario: Scenario) -> Iterator[View]:
         buses = {
             "bus": network.buses,
             "peak_demand" if load.shape[1] > 1 else "demand": load.max(axis=1),
-            "capacity": _capacities(scenario.fleet, network),
+            "capacity": _capacities(scenario.fleet, network, "supplier"),
         }
         island = {"island": network.islands + 1} if network.islands.any() else {}
         yield View(f"{scenario.name}: buses", pd.DataFrame(buses | island))
@@ -52,8 +52,11 @@ def network_outline(network: Network) -> list[str]:
 
 
 def check_islands(fleet: Fleet, network: Network, demand: Demand) -> None:
-    """Each must have the capacity for its own demand, whatever its lines can carry."""
-    capacities = np.bincount(network.islands, _capacities(fleet, network))
+    """Each must have the capacity for its own demand, whatever its lines can carry.
+
+    A store counts by its power.
+    """
+    capacities = np.bincount(network.islands, _capacities(fleet, network, "supplier", "store"))
     for period, load in enumerate(network.load(demand).T, start=1):
         loads = np.bincount(network.islands, load)
         for island in np.flatnonzero(loads > capacities + _ROUNDING):
@@ -83,9 +86,9 @@ def _lines(network: Network) -> pd.DataFrame:
     return lines.replace([np.inf, -np.inf], np.nan)
 
 
-def _capacities(fleet: Fleet, network: Network) -> Floats:
+def _capacities(fleet: Fleet, network: Network, *kinds: str) -> Floats:
     capacities = np.zeros(len(network.buses))
-    for unit in fleet.units:
+    for unit in (each for each in fleet.units if each.kind in kinds):
         capacities[network.position[unit.bus] if unit.bus else 0] += unit.capacity
     return capacities
 
