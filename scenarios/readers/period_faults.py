@@ -1,6 +1,6 @@
 """What buyers and stores cannot do in the periods of their market, found while rows are known."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel
@@ -26,7 +26,10 @@ def period_faults(fields: Mapping[str, Any]) -> Iterator[tuple[str, int, str]]:
         demand = parts.demand or total_demand(parts.buses, parts.buyers)
     except ValueError:  # which the scenario's own check reports in full
         return
-    for key, entries in (("buyers", parts.buyers), ("stores", parts.stores)) if demand else ():
+    if demand is None:
+        return
+    sides: dict[str, Sequence[Buyer | Store]] = {"buyers": parts.buyers, "stores": parts.stores}
+    for key, entries in sides.items():
         for place, entry in enumerate(entries):
-            for fault in entry.faults_over(len((demand and demand.day) or [0])):
+            for fault in entry.faults_over(len(demand.day or [0])):
                 yield key, place, f"{entry.kind} {entry.name!r}: {fault}"

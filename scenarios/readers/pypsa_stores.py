@@ -75,7 +75,7 @@ def _solved_before(units: Components, generators: Components) -> Floats | None:
         )
         return None
     last = snapshots[start - 1 : start]
-    held = np.array(levels.reindex(last, columns=units.static.index), float)[0]
+    held: Floats = np.array(levels.reindex(last, columns=units.static.index), float)[0]
     # PyPSA fills what it has not solved with zeros, which would pass for empty stores.
     outputs = (each.whole.dynamic["p"].reindex(last) for each in (generators, units))
     is_solved = any(np.nan_to_num(np.array(each, float)).any() for each in (held, *outputs))
