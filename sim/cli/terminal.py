@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.padding import Padding
 from rich.progress import MofNCompleteColumn
@@ -32,7 +33,9 @@ def print_view(view: View) -> None:
     if view.is_prose:
         _print_paragraphs(console, view.table)
     else:
-        _print_table(console, view.table.head(_MOST_ROWS))
+        for place, part in enumerate(_parts(console, view.table.head(_MOST_ROWS), view.keys)):
+            console.line(bool(place))
+            _print_table(console, part)
     if len(view.table) > _MOST_ROWS:
         console.print(f"The first {_MOST_ROWS} of {len(view.table):,} rows; --format csv has all.")
     if view.note:
@@ -47,20 +50,39 @@ def _print_paragraphs(console: Console, table: pd.DataFrame) -> None:
         console.print(Padding(text, (0, 0, 0, 2), expand=False))
 
 
+def _parts(console: Console, frame: pd.DataFrame, keys: int) -> Iterator[pd.DataFrame]:
+    """As many columns at a time as fit on a screen, which would fold longer lines."""
+    if not (keys and console.is_terminal):
+        yield frame
+        return
+    widths = [_width(str(name), cells(column)) + 2 for name, column in frame.items()]
+    chosen = [*range(keys)]
+    for place in range(keys, len(widths)):
+        if len(chosen) > keys and sum(widths[each] for each in [*chosen, place]) > console.width:
+            yield frame.iloc[:, chosen]
+            chosen = [*range(keys)]
+        chosen.append(place)
+    yield frame.iloc[:, chosen]
+
+
+def _width(column: str, texts: list[str]) -> int:
+    return max(map(cell_len, [*texts, *heading(column).split()]))
+
+
 def _print_table(console: Console, frame: pd.DataFrame) -> None:
     """Headings and sentences wrap. A number is never cut: a wide table overflows instead."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     columns, needed = [], 0
     for name, column in frame.items():
-        texts, title = [Text(cell) for cell in cells(column)], heading(str(name))
-        width = max(text.cell_len for text in [*texts, *map(Text, title.split())])
+        texts, title = cells(column), heading(str(name))
+        width = _width(str(name), texts)
         is_sentence = name in ("description", "strategy") and width > _NARROWEST_SENTENCE
         table.add_column(
             Text(title),
             justify="right" if is_numeric(column) else "left",
             width=None if is_sentence else width,
         )
-        columns.append(texts)
+        columns.append([Text(cell) for cell in texts])
         needed += (_NARROWEST_SENTENCE if is_sentence else width) + 2
     for row in zip(*columns, strict=True):
         table.add_row(*row)

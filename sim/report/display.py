@@ -60,8 +60,28 @@ _HEADINGS = {
     "flow": "Flow MW",
     "limit": "Limit MW",
     "shadow_price": "Shadow price $/MWh",
+    "firm_demand": "Firm demand MW",
+    "welfare": "Welfare $",
+    "unserved": "Unserved MWh",
+    "bought": "Bought MWh",
+    "buyer_profit": "Buyers' surplus $",
+    "store_profit": "Stores' profit $",
+    "nobody_loses": "No losses",
+    "rounds_with_supplier_loss": "Rounds a supplier loses",
+    "rounds_with_buyer_loss": "Rounds a buyer loses",
+    "rounds_with_store_loss": "Rounds a store loses",
+    "charge": "Charge MWh",
+    "level": "Level MWh",
+    "to_firm_demand": "Firm demand $",
+    "to_buyers": "Bidding buyers $",
+    "to_suppliers": "Suppliers $",
+    "to_stores": "Stores $",
+    "to_network": "Network's rent $",
+    "to_outside": "Outside money $",
 }
-_SHARES = {"efficiency_loss": 3, "rounds_with_loss": 1, "rounds_self_scheduling": 1, "markup": 1}
+_SHARES = {"efficiency_loss": 3, "welfare_lost": 3, "rounds_self_scheduling": 1, "markup": 1} | {
+    f"rounds_with_{whose}loss": 1 for whose in ("", "supplier_", "buyer_", "store_")
+}
 # A best bid lies just short of a jump in profit, and rounding could take it over.
 _UNROUNDED = {"best_marginal_bid", "best_startup_bid"}
 
@@ -76,6 +96,8 @@ class View(NamedTuple):
     """Its cells are sentences, which a terminal shows better as paragraphs."""
     lead: tuple[str, ...] = ()
     """Sentences that come before the table."""
+    keys: int = 0
+    """If a narrow terminal may split the table, how many leading columns each part repeats."""
 
 
 def heading(column: str) -> str:
@@ -96,7 +118,7 @@ def cells(column: "pd.Series[Any]", like: "pd.Series[Any] | None" = None) -> lis
     if not pd.api.types.is_float_dtype(column):
         return [MISSING if pd.isna(value) else str(value) for value in column]
     if column.name in _UNROUNDED:
-        return [repr(value).removesuffix(".0") for value in column]
+        return [MISSING if math.isnan(each) else repr(each).removesuffix(".0") for each in column]
     if column.name in _SHARES:
         return [_rounded(100 * value, _SHARES[str(column.name)], "%") for value in column]
     sizes = (column if like is None else like).abs()

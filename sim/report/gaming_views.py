@@ -6,6 +6,8 @@ import pandas as pd
 
 from sim.records.record import Record
 from sim.report.display import View
+from sim.report.participants import Sides, with_kinds
+from sim.report.two_sided_views import SIGNS
 
 _MOST_GAINERS = 20
 _MOST_OUTCOMES = 8
@@ -34,8 +36,13 @@ def deviation_views(results: Record, title: str, note: str) -> list[View]:
     )
     views = [View(f"{title}: who gains by deviating", summary.reset_index(), summary_note)]
     if (table["gain"] > 0).any():
-        views.append(_best_bids(table))
+        views.append(_with_kinds(_best_bids(table), results))
     return views
+
+
+def _with_kinds(view: View, results: Record) -> View:
+    note = f"{view.note} {SIGNS * Sides.of(results).buyers}".strip()
+    return view._replace(table=with_kinds(view.table, results.suppliers), note=note)
 
 
 def _best_bids(table: pd.DataFrame) -> View:
@@ -60,8 +67,7 @@ def equilibrium_views(results: Record, title: str, note: str) -> list[View]:
     outcomes = _outcomes(results.equilibria, title)
     return [
         outcomes._replace(note=f"{outcomes.note}\n{note}".strip()),
-        *_example_bids(results),
-        *_cycles(results),
+        *(_with_kinds(view, results) for view in [*_example_bids(results), *_cycles(results)]),
     ]
 
 

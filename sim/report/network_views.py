@@ -7,8 +7,10 @@ import pandas as pd
 
 from sim.records.record import Record
 from sim.report.display import View
+from sim.report.participants import Sides
 
 _MOST_LINES = 10
+_NOTHING = 1e-9  # MWh
 
 
 def has_network(results: Record) -> bool:
@@ -20,18 +22,19 @@ def has_bus_prices(results: Record) -> bool:
 
 
 def network_notes(scenario: Mapping[str, Any]) -> list[str]:
-    note = "On a network, the price is the mean over the buses, weighted by demand, and what "
+    weight = Sides.of_scenarios(scenario).weight
+    note = f"On a network, the price is the mean over the buses, weighted by {weight}, and what "
     return [note + "buyers pay includes the congestion rent."] * bool(scenario.get("buses"))
 
 
 def mean_prices(prices: pd.DataFrame) -> pd.DataFrame:
-    """A row for each scheme and period of one round, weighted by demand as in `markets`."""
+    """A row for each scheme and period of one round, weighted by `consumed` as in `markets`."""
     if "bus" not in prices:
         return prices
-    paid = prices.assign(price=prices["price"] * prices["demand"])
+    paid = prices.assign(price=prices["price"] * prices["consumed"])
     by_period = paid.groupby(["scheme", "period"], sort=False)
-    sums = by_period[["demand", "price"]].sum(min_count=1)
-    price = sums["price"] / sums["demand"].where(sums["demand"] > 0)
+    sums = by_period[["demand", "consumed", "price"]].sum(min_count=1)
+    price = sums["price"] / sums["consumed"].where(sums["consumed"] > _NOTHING)
     return sums.assign(price=price, reserve_price=by_period["reserve_price"].first()).reset_index()
 
 
@@ -61,13 +64,15 @@ def network_views(results: Record) -> list[View]:
     return [_spread(results), *full_lines(results)] if has_bus_prices(results) else []
 
 
-def _judged(results: Record, table: str) -> pd.DataFrame:
+def after_burn_in(results: Record, table: str) -> pd.DataFrame:
     early: int = results.settings.get("burn_in", 0)
     return results[table][results[table]["round"] > early]
 
 
 def _spread(results: Record) -> View:
-    markets, prices, flows = (_judged(results, name) for name in ("markets", "prices", "flows"))
+    markets, prices, flows = (
+        after_burn_in(results, name) for name in ("markets", "prices", "flows")
+    )
     by_scheme, ends = only_priced(markets).groupby("scheme"), prices.groupby("scheme")["price"]
     full = flows[flows["full"]].groupby("scheme")["line"].nunique()
     schemes = pd.Index(markets["scheme"].unique(), name="scheme")
@@ -92,7 +97,7 @@ def full_lines(results: Record) -> list[View]:
     """Those whose limits cost most, each in the direction of its flow."""
     if not has_bus_prices(results):
         return []
-    scheme, flows = leading_scheme(results), _judged(results, "flows")
+    scheme, flows = leading_scheme(results), after_burn_in(results, "flows")
     full = flows[flows["full"] & (flows["scheme"] == scheme)]
     if full.empty:
         return []

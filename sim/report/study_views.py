@@ -6,6 +6,8 @@ from sim.records.record import Record
 from sim.report.display import MISSING, View, cells
 from sim.report.drift import USE_A_TRIAL, drift_note
 from sim.report.network_views import network_notes
+from sim.report.participants import Sides
+from sim.report.two_sided_views import two_sided_notes
 
 MOST_CASES = 12
 
@@ -60,6 +62,7 @@ def study_caveats(results: Record) -> list[str]:
         dict.fromkeys(note for case in cases for note in case["scenario"].get("notes", []))
     )
     notes += dict.fromkeys(note for case in cases for note in network_notes(case["scenario"]))
+    notes += two_sided_notes(Sides.of(results), compares_bids=True)
     notes += _drift_notes(results)
     if len(cases) > MOST_CASES:
         notes.append(f"{MOST_CASES} of {len(cases)} cases are shown; summary.csv has all.")

@@ -11,6 +11,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 FEWEST_FOR_A_SPIKE = 4  # schemes; among fewer, none stands out from the rest
 PRICE = r"Price (\$/MWh)"
@@ -18,6 +19,9 @@ RENT = r"Congestion rent (\$)"
 DEMAND = "Demand (MW)"
 HOUR = "Period (hour)"
 SUBTITLE: dict[str, Any] = {"loc": "left", "fontsize": 10}
+WELFARE = r"Welfare (\$)"
+UNSERVED_ENERGY = "Unserved (MWh)"
+UNSERVED: dict[str, Any] = {"fc": "none", "ec": "#B2182B", "hatch": "xxx", "lw": 0}
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 _COLOURS = {
@@ -33,6 +37,15 @@ _COLOURS = {
     "chp": "#332288",
     "pay-as-bid": "#663300",
     "vcg": "#44AA99",
+    # Those palettes have no more that differ from the twelve, so these get lines of their own too.
+    "aic": "#EE1177",
+    "min-make-whole": "#66BB00",
+    "join": "#9944FF",
+}
+_OWN_LINES = {
+    "aic": ((8, 2), "s"),
+    "min-make-whole": ((4, 1, 1, 1, 1, 1), "^"),
+    "join": ((1, 2.5), "D"),
 }
 _LONGEST_NAME = 22
 _SPARE_COLOURS = ("#555555", "#AA4499", "#117733", "#997700")
@@ -101,7 +114,8 @@ def as_png(figure: Figure, dpi: int = 150) -> bytes:
 def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str, width: float = 1.5) -> None:
     """A line for each scheme, broken where a value is missing. Dashes tell apart equal lines."""
     for place, (scheme, rows) in enumerate(table.groupby("scheme", sort=False)):
-        ordered, dashes = rows.sort_values(x), _DASHES[place % len(_DASHES)]
+        ordered = rows.sort_values(x)
+        dashes, marker = _OWN_LINES.get(str(scheme), (_DASHES[place % len(_DASHES)], "o"))
         # seaborn's lineplot would join the points on either side of a missing one.
         ax.plot(
             ordered[x],
@@ -110,15 +124,17 @@ def scheme_lines(ax: Axes, table: pd.DataFrame, x: str, y: str, width: float = 1
             color=colour(str(scheme)),
             linestyle=(0, dashes) if dashes else "-",
             linewidth=width,
-            marker="o" if len(ordered) <= 40 else None,
+            marker=marker if len(ordered) <= 40 else None,
             markersize=4,
         )
 
 
-def legend_above(figure: Figure, ax: Axes) -> None:
+def legend_above(figure: Figure, ax: Axes, ncols: int = 6) -> None:
     handles, labels = ax.get_legend_handles_labels()
     spacing: dict[str, Any] = {"columnspacing": 1.0, "handletextpad": 0.5, "fontsize": 9}
-    figure.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False, **spacing)
+    figure.legend(
+        handles, labels, loc="outside upper center", ncols=ncols, frameon=False, **spacing
+    )
 
 
 def bulk_range(values: "pd.Series[float]") -> tuple[float, float] | None:
@@ -137,4 +153,8 @@ def show_spikes(ax: Axes, values: "pd.Series[float]", axis: str = "y") -> None:
     """Put the value axis on a log scale, if the values are positive and span a wide range."""
     if values.min() > 0 and values.max() > 20 * values.min():
         ax.set(**{f"{axis}scale": "log"})
-        getattr(ax, f"{axis}axis").set_major_formatter("{x:,.9g}")
+        ruler = getattr(ax, f"{axis}axis")
+        if values.max() < 200 * values.min():  # too few powers of ten to read it by
+            ruler.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ruler.set_major_formatter("{x:,.9g}")
+        ruler.set_minor_formatter(NullFormatter())

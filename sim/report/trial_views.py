@@ -9,6 +9,8 @@ import pandas as pd
 
 from sim.records.record import Record
 from sim.report.display import View
+from sim.report.participants import Sides
+from sim.report.two_sided_views import two_sided_notes
 
 _MOST_NAMED = 8
 _PAYMENTS = ["truthful_payment", "payment_low", "payment_high", "sampling_error"]
@@ -24,6 +26,9 @@ _MEANING = (
 def trial_views(results: Record) -> list[View]:
     verdicts, name = results.verdicts, results.settings["scenario"]["name"]
     answer = [*map(_payments, verdicts.itertuples()), *_ranking(results), _pivotal(results)]
+    sides = Sides.of(results)
+    whose = f"The markup is that of suppliers{' and stores' * sides.stores}, and self-scheduling "
+    whose = f"{whose}that of suppliers. Regret is over all owners." * sides.others_bid
     return [
         View(
             f"{name} on trial: what buyers pay per round",
@@ -31,7 +36,7 @@ def trial_views(results: Record) -> list[View]:
             "\n".join([_MEANING, *trial_caveats(results)]),
             lead=tuple(answer),
         ),
-        View("How owners bid, and what that does", verdicts[["scheme", *_CONDUCT]]),
+        View("How owners bid, and what that does", verdicts[["scheme", *_CONDUCT]], whose),
     ]
 
 
@@ -94,6 +99,7 @@ def trial_caveats(results: Record) -> list[str]:
     levels, notes = results.settings["demand_levels"], [*results.settings["notes"]]
     if results.settings["scenario"].get("buses"):
         notes.append("What buyers pay includes the congestion rent.")
+    notes += two_sided_notes(Sides.of(results), compares_bids=True)
     if results.play["demand"].nunique() > 1:
         knowledge = f"know which of {levels} bands it is in" if levels > 1 else "bid blind to it"
         notes.insert(0, f"Demand varies, and owners {knowledge}.")

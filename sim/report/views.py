@@ -12,8 +12,10 @@ from sim.report.network_views import (
     network_views,
     only_priced,
 )
+from sim.report.participants import Sides, with_consumption, with_kinds
 from sim.report.study_views import study_caveats, study_views
 from sim.report.trial_views import trial_caveats, trial_views
+from sim.report.two_sided_views import SIGNS, reworded, two_sided_notes, two_sided_views
 
 _READABLE = {
     "markets": [
@@ -48,12 +50,21 @@ _STATUS_NOTES = {
 
 
 def overview(results: Record) -> list[View]:
+    return [reworded(view, Sides.of(results)) for view in _views(results)]
+
+
+def market_views(results: Record) -> list[View]:
+    """Those that only some kinds of market have."""
+    return [*two_sided_views(results), *network_views(results)]
+
+
+def _views(results: Record) -> list[View]:
     match results.command:
         case "clear":
-            return [_comparison(results), *network_views(results), *_prices_in_detail(results)]
+            return [_comparison(results), *market_views(results), *_prices_in_detail(results)]
         case "sweep":
             by_demand = _prices_by(results.markets, "round", f"{_price(results)} by demand")
-            return [scorecard(results), *network_views(results), by_demand]
+            return [scorecard(results), *market_views(results), by_demand]
         case "deviate":
             return deviation_views(results, _title(results), solution_note(results))
         case "equilibrium":
@@ -66,7 +77,7 @@ def overview(results: Record) -> list[View]:
         case "trial":
             return trial_views(results)
         case _:
-            return [scorecard(results), *network_views(results)]
+            return [scorecard(results), *market_views(results)]
 
 
 def table_view(results: Record, name: str) -> View:
@@ -77,11 +88,20 @@ def table_view(results: Record, name: str) -> View:
         before, added = _ON_A_NETWORK[name]
         columns = [*columns]
         columns.insert(columns.index(before) + 1, added)
+    sides = Sides.of(results)
+    if name == "markets":
+        added_by = {"welfare": sides.others_bid, "buyers_with_loss": sides.buyers}
+        added_by |= {"stores_with_loss": sides.stores, "unserved": sides.shed_load}
+        columns = columns + [column for column, is_there in added_by.items() if is_there]
     note = "CSV and JSON output have more columns." if len(columns) < len(table.columns) else ""
     shown = table[columns].dropna(axis="columns", how="all") if len(table) else table[columns]
     if "round" in shown and shown["round"].nunique() == 1:
         shown = shown.drop(columns="round")
-    return View(name.capitalize(), shown, note, is_prose=name == "remarks")
+    if name in ("suppliers", "deviations"):
+        shown = with_kinds(shown, results.suppliers)
+        note += f" {SIGNS}" * sides.buyers
+    view = View(name.capitalize(), shown, note, is_prose=name == "remarks")
+    return reworded(view, sides) if name in _READABLE else view
 
 
 def scenario_name(results: Record) -> str:
@@ -118,7 +138,7 @@ def scorecard(results: Record) -> View:
         f"{count:,} rounds" if priced == count else f"the {priced:,} priced rounds of {count:,}"
     )
     rounds += f", after the first {early:,}," * bool(early)
-    title = f"{scenario_name(results)}: means over {rounds} at demand {demand}"
+    title = f"{scenario_name(results)}: means over {rounds} at {Sides.of(results).demand} {demand}"
     return View(title, table, solution_note(results))
 
 
@@ -139,16 +159,19 @@ def caveats(results: Record) -> list[str]:
     if results.command == "trial":
         return trial_caveats(results)
     markets = results.markets
-    counts, total = markets["status"].value_counts(), len(markets)
+    counts, total, sides = markets["status"].value_counts(), len(markets), Sides.of(results)
     notes = [
         *results.settings.get("notes", []),
         *network_notes(results.settings.get("scenario", {})),
+        *two_sided_notes(sides, compares_bids=results.command in ("deviate", "equilibrium")),
     ]
     notes += [
         f"{counts[status]:,} of {total:,} results {text}."
         for status, text in _STATUS_NOTES.items()
         if status in counts
     ]
+    if any(sides) and (idle := (markets["price"].isna() & markets["total_cost"].notna()).sum()):
+        notes.append(f"In {idle:,} of {total:,} results nothing is consumed, so there is no price.")
     if (gap := markets["gap"].max()) > 0:
         notes.append(f"The largest gap is {gap:.1e}.")
     if unsettled := (~markets["tie_rule_applied"] & (markets["status"] == "optimal")).sum():
@@ -166,6 +189,10 @@ def _comparison(results: Record) -> View:
     markets = results.markets
     hidden = {"round", "demand"} | ({"status"} if markets["status"].nunique() == 1 else set())
     table = markets[[column for column in _READABLE["markets"] if column not in hidden]]
+    if "kind" in results.suppliers:
+        others = markets["buyers_with_loss"] + markets["stores_with_loss"]
+        table = table.assign(nobody_loses=table["revenue_adequate"] & (others == 0))
+        table = table.drop(columns="revenue_adequate")
     return View(_title(results), table, solution_note(results))
 
 
@@ -175,9 +202,10 @@ def has_periods(results: Record) -> bool:
 
 def _title(results: Record) -> str:
     demand, periods = results.markets["demand"].iloc[0], results.prices["period"].max()
+    name, sides = scenario_name(results), Sides.of(results)
     if has_periods(results):
-        return f"{scenario_name(results)}: {periods} periods, {demand:,.8g} MWh"
-    return f"{scenario_name(results)} at demand {demand:,.12g}"
+        return f"{name}: {periods} periods, {demand:,.8g} MWh" + " of firm demand" * sides.buyers
+    return f"{name} at {sides.demand} {demand:,.12g}"
 
 
 def _price(results: Record) -> str:
@@ -185,7 +213,7 @@ def _price(results: Record) -> str:
 
 
 def _prices_in_detail(results: Record) -> list[View]:
-    prices = results.prices
+    prices = with_consumption(results)
     if has_periods(results):
         return [_prices_by(mean_prices(prices), "period", f"{_price(results)} by period")]
     if has_network(results) and prices["bus"].nunique() <= _MOST_BUSES:
@@ -198,4 +226,5 @@ def _prices_by(table: pd.DataFrame, key: str, title: str) -> View:
     prices = table.pivot(index=[key, "demand"], columns="scheme", values="price")
     in_order = prices.loc[table[key].unique(), table["scheme"].unique()]
     shown = in_order.rename(columns=str.upper).reset_index()
-    return View(f"{title}, $/MWh", shown.drop(columns="round", errors="ignore"))
+    shown = shown.drop(columns="round", errors="ignore")
+    return View(f"{title}, $/MWh", shown, keys=shown.shape[1] - in_order.shape[1])

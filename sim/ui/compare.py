@@ -9,11 +9,10 @@ import solara
 from market import Bid
 from sim.progress import Progress
 from sim.report.display import View
-from sim.report.figures import hourly_plot, prices, transfers_plot
+from sim.report.figures import hourly_plot, payment_plots, prices, store_plots
 from sim.report.figures.network import grid_plots
-from sim.report.network_views import network_views
 from sim.report.style import Plot
-from sim.report.views import has_periods, overview
+from sim.report.views import has_periods, market_views, overview
 from sim.results import Results
 from sim.studies.runs import clear, sweep
 from sim.ui.jobs import JobStatus, use_job
@@ -22,6 +21,7 @@ from sim.ui.widgets import Dial, Plots, Table
 
 _CURVE_POINTS, _FEWEST_CURVE_POINTS, _UNIT_POINTS = 322, 40, 6000
 _MOST_BUSES_FOR_CURVES = 12  # on a network, each point takes a solver
+_INTO_SHORTAGE = 1.2
 
 
 def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], float | None]:
@@ -31,7 +31,8 @@ def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], float | None]:
         lambda: (model.round, model.latest_bids(), model.history[-1].demand.total), [model, asked]
     )
     with solara.Row(style="align-items: center"):
-        solara.Text(f"All suppliers keep their bids of round {number:,}.", classes=["note"])
+        who = "participants" if model.market.fleet.is_two_sided else "suppliers"
+        solara.Text(f"All {who} keep their bids of round {number:,}.", classes=["note"])
         if model.round > number:
             solara.Button("Take the latest bids", text=True, on_click=lambda: set_asked(asked + 1))
     return bids, None if model.market.day else demand
@@ -41,7 +42,10 @@ def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], float | None]:
 def CompareSchemes(model: LiveModel, version: int) -> None:
     bids, first_demand = use_standing_bids(model)
     demand, set_demand = solara.use_state(first_demand)
-    market, capacity = model.market, float(model.market.fleet.capacity.sum())
+    market, fleet = model.market, model.market.fleet
+    highest = float(fleet.capacity[~fleet.is_buyer].sum())
+    if market.shed_load:
+        highest = _INTO_SHORTAGE * max(highest, first_demand or 0)
 
     def compare(progress: Progress) -> Results:
         return clear(market, demand, schemes="all", strategy=as_strategies(bids), progress=progress)
@@ -50,16 +54,18 @@ def CompareSchemes(model: LiveModel, version: int) -> None:
         count = int(np.clip(_UNIT_POINTS // len(bids), _FEWEST_CURVE_POINTS, _CURVE_POINTS))
         if market.day or len(market.buses) > _MOST_BUSES_FOR_CURVES:
             return None
-        demands = np.linspace(0, capacity, (_FEWEST_CURVE_POINTS if market.buses else count) + 1)
+        is_quick = not (market.buses or fleet.is_two_sided or market.shed_load)
+        demands = np.linspace(0, highest, (count if is_quick else _FEWEST_CURVE_POINTS) + 1)
         return sweep(market, demands[1:].tolist(), strategy=as_strategies(bids), progress=progress)
 
     auction, curves = use_job(compare, [bids, demand]), use_job(trace, [bids])
     if not market.day:
-        Dial("Compare at demand (MW)", demand, set_demand, 0, capacity)
+        label = f"Compare at {'firm ' * bool(market.buyers)}demand (MW)"
+        Dial(label, demand, set_demand, 0, highest)
     JobStatus(auction)
     JobStatus(curves)
     if results := auction.result.value:
-        for view in [overview(results)[0], *network_views(results)]:
+        for view in [overview(results)[0], *market_views(results)]:
             Table(view)
         swept = curves.result.value
         Plots(lambda: _plots(results, swept), [id(results), id(swept)])
@@ -75,4 +81,5 @@ def _plots(results: Results, swept: Results | None) -> Iterator[Plot]:
     if has_periods(results):
         yield hourly_plot(results)
     if results.markets["price"].notna().any():
-        yield transfers_plot(results)
+        yield from store_plots(results)
+        yield from payment_plots(results)

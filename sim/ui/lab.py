@@ -33,8 +33,10 @@ class Setup:
     """In percent, either side of the demand."""
     strategy: str = AS_IN_SCENARIO
     exception: tuple[str, str] | None = None
-    """A supplier that bids otherwise, and how."""
+    """A participant that bids otherwise, and how."""
     seed: int = 0
+    shed_load: bool | None = None
+    """None leaves it to the scenario."""
 
     def market(self) -> Scenario:
         """The scenario with these choices made part of it."""
@@ -43,6 +45,8 @@ class Setup:
             raise InputError(f"the app takes up to {MOST_UNITS:,} units; the command line, more")
         if self.strategy != AS_IN_SCENARIO:
             changes |= {"strategy": self.strategy, "strategies": {}}
+        if self.shed_load is not None:
+            changes["shed_load"] = self.shed_load
         if self.exception:
             changes["strategies"] = changes.get("strategies", scenario.strategies) | dict(
                 [self.exception]
@@ -62,7 +66,7 @@ class Setup:
             return self.demand
         if self.scenario.total_demand:
             return next(self.scenario.demands()).total
-        capacity = self.scenario.fleet.capacity
+        capacity = self.scenario.fleet.capacity[self.scenario.fleet.is_supplier]
         return float(capacity[: math.ceil(len(capacity) / 2)].sum())
 
 
@@ -140,4 +144,4 @@ class Lab:
         self.stepping.cancel()
 
     def open(self, scenario: Scenario) -> None:
-        self.change(scenario=scenario, demand=None, spread=0.0, exception=None)
+        self.change(scenario=scenario, demand=None, spread=0.0, exception=None, shed_load=None)

@@ -89,10 +89,18 @@ def _Settings(model: LiveModel) -> None:
         if not scenario.day:
             with solara.Row():
                 level = float(f"{setup.level:.10g}")
-                NumberField("Demand (MW)", level, lambda value: lab.change(demand=value))
+                label = "Firm demand (MW)" if scenario.buyers else "Demand (MW)"
+                NumberField(label, level, lambda value: lab.change(demand=value))
                 NumberField("Varies by ±%", setup.spread, lambda share: lab.change(spread=share))
+        # A refused change must put the switch back, so each outcome gets a new one.
+        solara.Switch(
+            label="Shed load when short",
+            value=model.market.shed_load,
+            on_value=lambda is_on: lab.change(shed_load=is_on),
+        ).key(f"shed {lab.changing.status.value}")
+        who = "Everyone bids" if scenario.fleet.is_two_sided else "Suppliers bid"
         strategies = [AS_IN_SCENARIO, *_STRATEGIES]
-        choice("Suppliers bid", setup.strategy, strategies, lambda name: lab.change(strategy=name))
+        choice(who, setup.strategy, strategies, lambda name: lab.change(strategy=name))
         names = [_NOBODY, *scenario.fleet.names]
         choice("Except for", supplier, names, lambda name: set_exception(name, its_strategy))
         if setup.exception:

@@ -1,5 +1,7 @@
 """One day, hour by hour."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -7,10 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sim.report.network_views import mean_prices
+from sim.report.participants import names_with_kinds
 from sim.report.style import (
     HOUR,
     PRICE,
     SUBTITLE,
+    UNSERVED,
     bulk_range,
     canvas,
     legend_above,
@@ -44,27 +48,45 @@ def hourly_prices(prices: pd.DataFrame) -> Figure:
 def _by_period(dispatch: pd.DataFrame, column: str) -> pd.DataFrame:
     """A row for each unit that runs, those with most output first."""
     table = dispatch.pivot(index="supplier", columns="period", values=column).astype(float)
-    totals = dispatch.groupby("supplier")[["quantity", "committed"]].sum()
-    output = totals.loc[totals["committed"] > 0, "quantity"]
+    sizes = dispatch.assign(quantity=dispatch["quantity"].abs())
+    totals = sizes.groupby("supplier")[["quantity", "committed"]].sum()
+    output = totals.loc[totals.any(axis="columns"), "quantity"]
     return table.loc[output.sort_values(ascending=False, kind="stable").index]
 
 
-def stacked_dispatch(dispatch: pd.DataFrame) -> Figure:
-    output = _by_period(dispatch, "quantity")
-    layers = [(literal(str(name)), row) for name, row in output.head(_MOST_STACKED).iterrows()]
+def stacked_dispatch(
+    dispatch: pd.DataFrame, prices: pd.DataFrame, suppliers: pd.DataFrame
+) -> Figure:
+    """What buyers take, and what stores charge, hangs below zero."""
+    output = _by_period(dispatch, "quantity").rename(index=names_with_kinds(suppliers))
+    layers = [
+        (literal(str(name)), rows)
+        for name, rows in output.head(_MOST_STACKED).groupby(level=0, sort=False)
+    ]
     colours = list(sns.color_palette("colorblind", len(layers)))
     if len(rest := output.iloc[_MOST_STACKED:]):
-        layers.append((f"{len(rest)} others", rest.sum()))
+        layers.append((f"{len(rest)} others", rest))
         colours.append("#DDDDDD")
     figure, (ax,) = canvas()
-    floor, bars = np.zeros(output.shape[1]), []
-    for (_, row), colour in zip(layers, colours, strict=True):
-        bars.append(ax.bar(output.columns, row, 1, floor, color=colour, ec="white", lw=0.4))
-        floor = floor + row.to_numpy()
-    labels = [name for name, _ in layers]
-    figure.legend(bars[::-1], labels[::-1], loc="outside right center", frameon=False)
+    hours, (top, bottom) = output.columns, np.zeros((2, output.shape[1]))
+    keys: list[tuple[Any, str]] = []
+    for (name, rows), colour in zip(layers, colours, strict=True):
+        made, taken = rows.clip(lower=0).sum(), rows.clip(upper=0).sum()
+        keys.append((ax.bar(hours, made, 1, top, color=colour, ec="white", lw=0.4), name))
+        if taken.any():
+            ax.bar(hours, taken, 1, bottom, color=colour, ec="white", lw=0.4)
+        top, bottom = top + made.to_numpy(), bottom + taken.to_numpy()
+    if "unserved" in prices and prices["unserved"].any():
+        unserved = prices.groupby("period")["unserved"].sum()
+        keys.append((ax.bar(hours, unserved, 1, top, **UNSERVED), "Unserved"))
+    if "kind" in suppliers or "unserved" in prices:
+        demand, edges = prices.groupby("period")["demand"].sum(), np.arange(len(hours) + 1) + 0.5
+        keys.append((ax.stairs(demand, edges, baseline=None, color="black", lw=1.5), "Firm demand"))
+        ax.axhline(0, color="black", lw=0.6)
+        ax.use_sticky_edges = False
+    figure.legend(*zip(*keys[::-1], strict=True), loc="outside right center", frameon=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel=HOUR, ylabel="Output (MW)")
+    ax.set(xlabel=HOUR, ylabel="Output (MW)" + "; purchases below 0" * bool(bottom.any()))
     ax.margins(x=0)
     return figure
 
@@ -102,11 +124,13 @@ def marginal_losses(
     revenue += paid["reserve"] * paid["marginal_reserve_price"]
     costs = suppliers.set_index("supplier")["true_cost"]
     losses = costs - revenue.groupby(paid["supplier"]).sum()
-    losses = losses[losses > 1e-9 * costs.abs().reindex(losses.index)]
-    shown = losses.nlargest(_MOST_LOSERS)
+    turnover = costs.abs() + revenue.abs().groupby(paid["supplier"]).sum()
+    losses = losses[losses > 1e-9 * turnover]
+    shown = losses.nlargest(_MOST_LOSERS).rename(index=names_with_kinds(suppliers))
     figure, (ax,) = canvas(height=1.3 + 0.25 * max(3, len(shown)))
     ax.barh([literal(name) for name in shown.index], shown, color="#B2182B")
     ax.invert_yaxis()
     ax.set_xlabel(r"Loss over the day (\$)")
-    ax.set_title(rf"Units with a loss: {len(losses)}, \${losses.sum():,.2f} in all", **SUBTITLE)
+    who = "Participants" if "kind" in suppliers else "Units"
+    ax.set_title(rf"{who} with a loss: {len(losses)}, \${losses.sum():,.2f} in all", **SUBTITLE)
     return figure

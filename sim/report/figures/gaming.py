@@ -1,6 +1,8 @@
 """Deviations and equilibria."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,15 +15,14 @@ from matplotlib.ticker import PercentFormatter
 
 from market import Bid
 from market.support.arrays import Floats
+from sim.records.record import Record
 from sim.report.figures.auction import scheme_bars
+from sim.report.participants import names_with_kinds, of_kind
 from sim.report.style import PRICE, SUBTITLE, canvas, legend_above, literal, palette
 
 _NOISE = 1e-9
-_MARKS = {
-    "True cost": ("o", 8, "white"),
-    "Best bid": ("*", 15, "#F0E442"),
-    "Your bid": ("D", 5, "#E69F00"),
-}
+_MARKS = (("o", 8, "white"), ("*", 15, "#F0E442"), ("D", 5, "#E69F00"))
+_FEW_BIDS = 10
 
 
 def largest_gains(deviations: pd.DataFrame) -> Figure:
@@ -32,10 +33,12 @@ def largest_gains(deviations: pd.DataFrame) -> Figure:
     return scheme_bars(table, {"largest": r"Largest gain (\$)", "mean": r"Mean gain (\$)"})
 
 
-def heat_maps(
-    landscapes: pd.DataFrame, deviations: pd.DataFrame, tried: Bid | None = None
-) -> Figure:
-    """A supplier's profit over its bids, in a panel for each scheme."""
+def heat_maps(results: Record, tried: Bid | None = None) -> Figure:
+    """A participant's profit over its bids, in a panel for each scheme. With one f, a curve."""
+    landscapes, deviations = results.landscapes, results.deviations
+    names, buyers = names_with_kinds(results.suppliers), of_kind(results.suppliers, "buyer")
+    is_buyer = landscapes["supplier"].isin(buyers["supplier"])
+    truth = "True value" if is_buyer.all() else "True cost" + " or value" * bool(is_buyer.any())
     panels = landscapes.groupby(["scheme", "supplier"], sort=False)
     columns = min(panels.ngroups, 2 if panels.ngroups <= 4 else 3)
     rows = math.ceil(panels.ngroups / columns)
@@ -46,12 +49,19 @@ def heat_maps(
     units_owned = deviations.groupby("owner")["supplier"].nunique()
     for ax, (key, profits) in zip(axes, panels, strict=False):
         row = found[key]
-        _heat_map(figure, ax, profits)
-        _mark(ax, "True cost", Bid(row["marginal_cost"], row["startup_cost"]))
-        _mark(ax, "Best bid", Bid(row["best_marginal_bid"], row["best_startup_bid"]))
-        if tried:
-            _mark(ax, "Your bid", tried)
-        title = literal(": ".join(map(str, key)))
+        if is_curve := profits["startup_bid"].nunique() == 1:
+            _curve(ax, profits, row)
+        else:
+            _heat_map(figure, ax, profits)
+        bids = [
+            (row["marginal_cost"], row["startup_cost"]),
+            (row["best_marginal_bid"], row["best_startup_bid"]),
+            tried,
+        ]
+        for label, style, bid in zip((truth, "Best bid", "Your bid"), _MARKS, bids, strict=True):
+            if bid:
+                _mark(ax, label, style, Bid(*bid), is_curve)
+        title = literal(f"{key[0]}: {names[str(key[1])]}")
         if units_owned[row["owner"]] > 1:
             title += "\nits firm's profit, with its other\nunits at their best bids"
         ax.set_title(title, **SUBTITLE)
@@ -59,6 +69,15 @@ def heat_maps(
         ax.set_visible(False)
     legend_above(figure, axes[0])
     return figure
+
+
+def _curve(ax: Axes, profits: pd.DataFrame, found: Mapping[Any, Any]) -> None:
+    best = pd.Series({found["best_marginal_bid"]: found["best_profit"]})
+    curve = profits.set_index("marginal_bid")["profit"].combine_first(best).sort_index()
+    # Profit jumps, so between a few bids a full line would claim too much.
+    ax.plot(curve, ".:" if len(curve) <= _FEW_BIDS else ".-", ms=5, color="#2166AC")
+    ax.axhline(0, color="black", lw=0.6)
+    ax.set(xlabel=r"Bid b (\$/MWh)", ylabel=r"Profit (\$)")
 
 
 def _heat_map(figure: Figure, ax: Axes, profits: pd.DataFrame) -> None:
@@ -82,16 +101,20 @@ def _edges(bids: Floats) -> Floats:
     return np.concatenate([[bids[0] - reach], (bids[:-1] + bids[1:]) / 2, [bids[-1] + reach]])
 
 
-def _mark(ax: Axes, label: str, bid: Bid) -> None:
-    marker, size, colour = _MARKS[label]
-    ax.plot(*bid, marker, markersize=size, mfc=colour, mec="black", label=label, clip_on=False)
+def _mark(ax: Axes, label: str, style: tuple[str, int, str], bid: Bid, on_axis: bool) -> None:
+    marker, size, colour = style
+    look: dict[str, Any] = {"markersize": size, "mfc": colour, "mec": "black", "clip_on": False}
+    if on_axis:
+        ax.axvline(bid.marginal, color="#888888", lw=0.8, zorder=1)
+        look |= {"transform": ax.get_xaxis_transform(), "zorder": 3}
+    ax.plot(bid.marginal, 0 if on_axis else bid.startup, marker, label=label, **look)
 
 
-def equilibrium_outcomes(equilibria: pd.DataFrame) -> Figure:
+def equilibrium_outcomes(equilibria: pd.DataFrame, waste_label: str) -> Figure:
     measures = {
         "price": PRICE,
         "consumer_payment": r"Buyers pay (\$)",
-        "efficiency_loss": "True cost above the least",
+        "efficiency_loss": waste_label,
     }
     truthful = equilibria.drop_duplicates("scheme")
     figure, axes = canvas(1, len(measures), height=1.5 + 0.4 * len(truthful), sharey=True)

@@ -156,7 +156,7 @@ class _Drawing(NamedTuple):
             (self.is_link.any(), "Link", {"color": _LINE, "ls": "--"}),
             (
                 any(len(each.losers) for each in snapshots),
-                "A unit here loses money",
+                f"{'Someone' if 'kind' in snapshots[0].losers else 'A unit'} here loses money",
                 {**disc, "mec": _LOSS, "mew": 1.3},
             ),
             (

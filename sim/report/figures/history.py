@@ -6,15 +6,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sim.report.style import PRICE, RENT, canvas, legend_above, scheme_lines, show_spikes
+from sim.report.participants import of_kind
+from sim.report.style import PRICE, canvas, legend_above, scheme_lines, show_spikes
 
 MOST_POINTS = 200
 _PAYMENTS = {"price": PRICE, "consumer_payment": r"Buyers pay (\$)"}
 
 
-def prices_and_profits(markets: pd.DataFrame, with_rent: bool) -> Figure:
-    labels = _PAYMENTS | {"total_profit": r"Suppliers' profit (\$)"}
-    return _over_time(markets, labels | ({"congestion_rent": RENT} if with_rent else {}))
+def prices_and_profits(markets: pd.DataFrame, measures: dict[str, str]) -> Figure:
+    """`measures` are the labels, by column, of the panels below the price and the payment."""
+    return _over_time(markets, _PAYMENTS | measures)
 
 
 def recent_payments(markets: pd.DataFrame) -> Figure:
@@ -23,10 +24,22 @@ def recent_payments(markets: pd.DataFrame) -> Figure:
 
 
 def bids(suppliers: pd.DataFrame) -> Figure:
-    return _over_time(
-        suppliers,
-        {"marginal_bid": r"Mean marginal bid (\$/MWh)", "startup_bid": r"Mean start-up bid (\$)"},
-    )
+    """Each kind has its own mean, since a buyer's b is a value, and only suppliers bid an f."""
+    labels = {
+        "marginal_bid": r"Mean marginal bid (\$/MWh)",
+        "startup_bid": r"Mean start-up bid (\$)",
+    }
+    parts = [of_kind(suppliers, "supplier")]
+    if "kind" in suppliers:
+        labels = {
+            "marginal_bid": r"Suppliers' mean b (\$/MWh)",
+            "startup_bid": r"Suppliers' mean f (\$)",
+        }
+    for kind in ("buyer", "store"):
+        if len(own := of_kind(suppliers, kind)):
+            labels[kind] = rf"{kind.capitalize()}s' mean b (\$/MWh)"
+            parts.append(own[["scheme", "round"]].assign(**{kind: own["marginal_bid"]}))
+    return _over_time(pd.concat(parts, ignore_index=True), labels)
 
 
 def _over_time(

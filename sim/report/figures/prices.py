@@ -7,7 +7,6 @@ from matplotlib.ticker import PercentFormatter
 from sim.report.style import (
     DEMAND,
     PRICE,
-    RENT,
     SUBTITLE,
     bulk_range,
     canvas,
@@ -43,18 +42,15 @@ def price_curves(markets: pd.DataFrame, marked_demand: float | None = None) -> F
     return figure
 
 
-def congestion_rent(markets: pd.DataFrame) -> Figure:
+def against_demand(markets: pd.DataFrame, column: str, label: str) -> Figure:
     figure, (ax,) = canvas(height=3.6)
-    scheme_lines(ax, markets, "demand", "congestion_rent")
-    ax.set(xlabel=DEMAND, ylabel=RENT)
+    scheme_lines(ax, markets, "demand", column)
+    ax.set(xlabel=DEMAND, ylabel=label)
     legend_above(figure, ax)
     return figure
 
 
-def cost_increase(markets: pd.DataFrame) -> Figure:
-    figure, (ax,) = canvas(height=3.6)
-    scheme_lines(ax, markets, "demand", "efficiency_loss")
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set(xlabel=DEMAND, ylabel="True cost above the least")
-    legend_above(figure, ax)
+def cost_increase(markets: pd.DataFrame, label: str = "True cost above the least") -> Figure:
+    figure = against_demand(markets, "efficiency_loss", label)
+    figure.axes[0].yaxis.set_major_formatter(PercentFormatter(1))
     return figure

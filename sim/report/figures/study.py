@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from sim.records.record import Record
+from sim.report.participants import Sides
 from sim.report.study_views import case_titles
 from sim.report.style import (
     FEWEST_FOR_A_SPIKE,
@@ -48,6 +49,7 @@ def study_plots(results: Record) -> Iterator[Plot]:
     summary = summary.assign(market=summary["case"].map(markets))
     means = summary[summary["versus"] == ""]
     for metric, (caption, label) in _METRICS.items():
+        caption = _reworded(Sides.of(results)).get(metric, caption)
         if (rows := means[means["metric"] == metric])["mean"].any():
             yield Plot(
                 metric.replace("_", "-"), caption + _INTERVALS, _estimates(rows, titles, label)
@@ -61,6 +63,17 @@ def study_plots(results: Record) -> Iterator[Plot]:
         caption = "The price over time, averaged over replications; the burn-in is shaded"
         burn_in = results.settings["experiment"]["burn_in"]
         yield Plot("prices-over-time", caption, _traces(results.traces, titles, burn_in))
+
+
+def _reworded(sides: Sides) -> dict[str, str]:
+    captions = {}
+    if sides.demand_responds:
+        captions["efficiency_loss"] = "Welfare lost, over the efficient cost of supply"
+    if sides.others_bid:
+        captions["rounds_self_scheduling"] = "How often a supplier would rather self-schedule"
+        captions["markup"] = "How far accepted offers to sell lie above true costs"
+        captions["open_gain"] = "The most that one owner could still gain by deviating"
+    return captions
 
 
 def _panels(titles: Mapping[int, str], height: float) -> tuple[Figure, dict[int, Any]]:

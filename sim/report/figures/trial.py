@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import SymmetricalLogLocator
 
 from sim.records.record import Record
+from sim.report.participants import Sides
 from sim.report.style import SUBTITLE, Plot, canvas, colour, legend_above, literal
 
 _MOST_OWNERS = 10
@@ -19,6 +20,7 @@ def trial_plots(results: Record) -> Iterator[Plot]:
     caption = "What buyers pay: from truthful bids to bids for profit"
     yield Plot("verdicts", caption, _arrows(results.verdicts))
     caption = "Who marks up, and on what: accepted bids above cost, as means over the starts"
+    caption += ". A buyer's are bids below its value" * Sides.of(results).buyers
     yield Plot("markups", caption, _markups(results.owners))
     caption = "The largest regret in each spell of rounds. Play can settle within the grey band"
     yield Plot("regret", caption, _regrets(results.history))
