@@ -12,6 +12,7 @@ from sim.report.participants import Sides, kinds
 
 SIGNS = "A buyer's b is its value, its output is negative, and its profit is its surplus."
 _MOST_NAMED = 2
+_MEANS = ": means over the priced rounds"
 
 
 def two_sided_views(results: Record) -> list[View]:
@@ -47,7 +48,7 @@ def _outcomes(results: Record) -> View:
         "it, so it may be negative: compare its differences."
     ) * sides.others_bid
     note += " It leaves out the cost of lost load." * (sides.others_bid and sides.shed_load)
-    return View(title.capitalize() + ": means per round" * has_rounds, table.reset_index(), note)
+    return View(title.capitalize() + _MEANS * has_rounds, table.reset_index(), note)
 
 
 def _worst(losers: pd.DataFrame) -> str:
@@ -64,7 +65,7 @@ def _who_pays_whom(results: Record) -> View:
         "What each side receives, side payments included; who pays is negative. Rows add up to 0."
     )
     note += " Reserve is charged to firm demand." * bool(results.prices["reserve_price"].max() > 0)
-    title = "Who pays whom" + ": means per round" * (results.markets["round"].nunique() > 1)
+    title = "Who pays whom" + _MEANS * (results.markets["round"].nunique() > 1)
     return View(title, receipts(results).reset_index(), note)
 
 
@@ -89,5 +90,5 @@ def two_sided_notes(sides: Sides, compares_bids: bool = False) -> list[str]:
         note = f"What buyers pay comes from {payers} and outside uplift together."
         notes.append(note + " Profit in total is that of suppliers and stores." * sides.stores)
     if compares_bids and sides.demand_responds:
-        notes.append("A payment may be lower only because less is consumed: see the welfare lost.")
+        notes.append("A payment may be lower only because less is consumed.")
     return notes

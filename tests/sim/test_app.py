@@ -224,3 +224,22 @@ def test_a_trial_is_run_and_leads_with_its_answer(visitor):
         "Under mzu, buyers pay $800.0 with truthful bids", timeout=120_000
     )
     expect(visitor.page.locator(".plots img")).to_have_count(3, timeout=60_000)
+
+
+def test_a_buyer_is_added_shades_its_value_and_load_is_shed(visitor):
+    visitor.choose("Scenario", "duopoly")
+    expect(visitor.row("Coal")).to_be_visible()
+    visitor.open("Your own market")
+    visitor.press("Add a buyer")
+    visitor.type("Value $/MWh", 40)
+    visitor.press("Apply")
+    visitor.open("Live market")
+    expect(visitor.row("Buyer 1")).to_contain_text("-10.000")
+    visitor.page.get_by_text("Shed load when short").click()
+    expect(visitor.tile("unserved")).to_have_text("0.000")
+
+    visitor.open("Try a deviation")
+    visitor.choose("Who deviates", "Buyer 1")
+    expect(visitor.page.get_by_label("Bid f ($)")).to_have_count(0)
+    visitor.type("Bid b ($/MWh)", 1)
+    expect(visitor.row("marginal").get_by_role("cell").nth(4)).to_have_text("0.000")

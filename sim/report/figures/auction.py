@@ -48,9 +48,9 @@ def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -
             )  # fmt: skip
         low, high = min(0, shown["length"].min()), max(0, shown["length"].max())
         room = (0.9 if values.max() > high else 0.5) * (high - low) or 1
-        ax.set_xlim(low - room * (low < 0), high + room)
+        ax.set_xlim(low - room * (low < 0) * (1 + len(short_number(low)) // 6), high + room)
         ax.locator_params(axis="x", nbins=3)
-        ax.xaxis.set_major_formatter(EngFormatter(sep="") if high >= 10_000 else "{x:g}")
+        ax.xaxis.set_major_formatter(EngFormatter(sep="") if max(high, -low) >= 10_000 else "{x:g}")
         ax.set(xlabel=label, ylabel="")
     return figure
 

@@ -108,7 +108,7 @@ def _demand_curve(
     if len(buyers) > _MOST_NAMED:
         return
     for name, start, value in zip(buyers["supplier"], left, values, strict=True):
-        is_high = value > ceiling
+        is_high = bool(value > ceiling)
         text = literal(short_name(name)) + f" ↑ {short_number(value)}" * is_high
         ax.annotate(
             text, (start, min(value, ceiling)), (3, -11 if is_high else 4),

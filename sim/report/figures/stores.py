@@ -8,12 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from sim.report.figures.auction import longest_bar
 from sim.report.style import (
-    FEWEST_FOR_A_SPIKE,
     HOUR,
     PRICE,
     SUBTITLE,
-    bulk_range,
     canvas,
     legend_above,
     literal,
@@ -38,11 +37,11 @@ def levels_and_prices(
             faced = prices[prices["bus"] == store["bus"]]
             title += f", at {short_name(store['bus'])}"
         scheme_lines(above, faced, "period", "price")
-        if faced["scheme"].nunique() >= FEWEST_FOR_A_SPIKE and (bulk := bulk_range(faced["price"])):
-            above.set_ylim(bulk)
+        show_spikes(above, faced["price"])
+        peaks = faced.groupby("scheme")["price"].max()  # a peak that all share is no spike
+        if (top := longest_bar(peaks, factor=2)) < peaks.max():
+            above.set(yscale="linear", ylim=(min(0, 1.05 * faced["price"].min()), top))
             title += "; spikes cut off"
-        else:
-            show_spikes(above, faced["price"])
         above.set_title(literal(title), **SUBTITLE)
         _level(below, store, own)
         for ax in (above, below):
