@@ -27,8 +27,10 @@ def trial_views(results: Record) -> list[View]:
     verdicts, name = results.verdicts, results.settings["scenario"]["name"]
     answer = [*map(_payments, verdicts.itertuples()), *_ranking(results), _pivotal(results)]
     sides = Sides.of(results)
-    whose = f"The markup is that of suppliers{' and stores' * sides.stores}, and self-scheduling "
-    whose = f"{whose}that of suppliers. Regret is over all owners." * sides.others_bid
+    whose = (
+        f"The markup is over suppliers{' and stores' * sides.stores}, and regret over all owners."
+    )
+    whose = f"{whose} Only suppliers' wishes to self-schedule count." * sides.others_bid
     return [
         View(
             f"{name} on trial: what buyers pay per round",

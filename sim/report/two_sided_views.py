@@ -11,6 +11,7 @@ from sim.report.network_views import after_burn_in, only_priced
 from sim.report.participants import Sides, kinds
 
 SIGNS = "A buyer's b is its value, its output is negative, and its profit is its surplus."
+NET_OUTPUT = "A store's output is net of its charging."
 _MOST_NAMED = 2
 _MEANS = ": means over the priced rounds"
 

@@ -11,9 +11,9 @@ from sim.progress import Progress
 from sim.report.display import View
 from sim.report.figures import gaming, store_plots
 from sim.report.network_views import network_notes, with_bus_prices
-from sim.report.participants import of_kind
+from sim.report.participants import kinds
 from sim.report.style import Plot
-from sim.report.two_sided_views import SIGNS
+from sim.report.two_sided_views import NET_OUTPUT, SIGNS
 from sim.results import Results
 from sim.studies.deviations import deviate
 from sim.studies.runs import clear
@@ -122,6 +122,6 @@ def _effects(old: Results, new: Results, name: str) -> View:
     }
     if "bus_price" in was:
         table |= {"bus_price": was["bus_price"], "new_bus_price": now["bus_price"]}
-    notes = [SIGNS] * len(of_kind(was, "buyer").head(1)) + network_notes(new.settings["scenario"])
-    note = " ".join(notes)
+    signs = {"buyer": [SIGNS], "store": [NET_OUTPUT]}.get(kinds(was).iloc[0], [])
+    note = " ".join([*signs, *network_notes(new.settings["scenario"])])
     return View(f"What the new bid does for {name}", pd.DataFrame(table), note)

@@ -10,7 +10,7 @@ from sim.report.figures.network import grid_plots
 from sim.report.network_views import full_lines, has_network, with_bus_prices
 from sim.report.participants import Sides, with_kinds
 from sim.report.style import Plot
-from sim.report.two_sided_views import SIGNS, reworded
+from sim.report.two_sided_views import NET_OUTPUT, SIGNS, reworded
 from sim.report.views import caveats, has_periods
 from sim.results import Results
 from sim.ui.lab import LiveModel
@@ -64,7 +64,7 @@ def _suppliers(model: LiveModel, latest: Results) -> View:
     table, sides = with_kinds(table, latest.suppliers), Sides.of(latest)
     who = "someone who" if sides.others_bid else "a supplier that"
     note = f"Red marks a loss, or {who} would earn more by choosing its own output."
-    note += f" {SIGNS}" * sides.buyers + " A store's output is net of its charging." * sides.stores
+    note += f" {SIGNS}" * sides.buyers + f" {NET_OUTPUT}" * sides.stores
     if len(table) > _MOST_ROWS:
         table = table.loc[table["quantity"].abs().nlargest(_MOST_ROWS).index]
         note += f" These are the {_MOST_ROWS} largest by output; the downloads have all."

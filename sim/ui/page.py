@@ -74,6 +74,12 @@ def _Settings(model: LiveModel) -> None:
     scenario = setup.scenario
     supplier, its_strategy = setup.exception or (_NOBODY, "best-response")
 
+    flips, set_flips = solara.use_state(0)
+
+    def set_shedding(is_on: bool) -> None:
+        lab.change(shed_load=is_on)
+        set_flips(flips + 1)
+
     def choice(label: str, value: str, values: list[str], on_value: Callable[[str], None]) -> None:
         options = list(dict.fromkeys([*values, value]))
         solara.Select(label, value=value, values=options, on_value=on_value)
@@ -92,12 +98,10 @@ def _Settings(model: LiveModel) -> None:
                 label = "Firm demand (MW)" if scenario.buyers else "Demand (MW)"
                 NumberField(label, level, lambda value: lab.change(demand=value))
                 NumberField("Varies by ±%", setup.spread, lambda share: lab.change(spread=share))
-        # A refused change must put the switch back, so each outcome gets a new one.
+        # Each flip gets a fresh switch, which shows the market as it is if the change is refused.
         solara.Switch(
-            label="Shed load when short",
-            value=model.market.shed_load,
-            on_value=lambda is_on: lab.change(shed_load=is_on),
-        ).key(f"shed {lab.changing.status.value}")
+            label="Shed load when short", value=model.market.shed_load, on_value=set_shedding
+        ).key(f"shed {flips}")
         who = "Everyone bids" if scenario.fleet.is_two_sided else "Suppliers bid"
         strategies = [AS_IN_SCENARIO, *_STRATEGIES]
         choice(who, setup.strategy, strategies, lambda name: lab.change(strategy=name))

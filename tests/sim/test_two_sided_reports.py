@@ -41,7 +41,7 @@ def town():
 def short_day():
     demand = {"day": [120, 110, 180, 400, 500, 190], "reserves": [0, 0, 0, 120, 0, 0]}
     market = load_scenario("two-sided-day").replace(shed_load=True, demand=demand)
-    return sim.clear(market, schemes="marginal,mzu,make-whole,pay-as-bid")
+    return sim.clear(market, schemes="marginal,mzu,ip,pay-as-bid")
 
 
 def view_with(results, column):
