@@ -27,4 +27,4 @@ def receipts(results: Record) -> pd.DataFrame:
     amounts["to_outside"] = -markets["external_uplift"]
     is_late = markets.index.get_level_values("round") > results.settings.get("burn_in", 0)
     judged = markets.index[markets["price"].notna() & is_late]
-    return pd.DataFrame(amounts).loc[judged].groupby("scheme", sort=False).mean()
+    return pd.DataFrame(amounts).reindex(judged).groupby("scheme", sort=False).mean()

@@ -83,7 +83,7 @@ def _prices(ax: Axes, units: pd.DataFrame, outcome: "pd.Series[Any]") -> "pd.Ser
         prices, right = units["bus_price"], units["capacity"].cumsum()
         left = right - units["capacity"]
         ax.hlines(prices, left, right, color="black", lw=1.4, label="Price at its bus")
-        return pd.concat([prices, pd.Series([outcome["price"]])])
+        return pd.Series([*prices, outcome["price"]])
     price = outcome["price"]
     ax.axhline(price, color="black", lw=1.4, label=f"Price {short_number(price)}")
     return pd.Series([price])
