@@ -74,6 +74,12 @@ def _Settings(model: LiveModel) -> None:
     scenario = setup.scenario
     supplier, its_strategy = setup.exception or (_NOBODY, "best-response")
 
+    flips, set_flips = solara.use_state(0)
+
+    def set_shedding(is_on: bool) -> None:
+        lab.change(shed_load=is_on)
+        set_flips(flips + 1)
+
     def choice(label: str, value: str, values: list[str], on_value: Callable[[str], None]) -> None:
         options = list(dict.fromkeys([*values, value]))
         solara.Select(label, value=value, values=options, on_value=on_value)
@@ -89,10 +95,16 @@ def _Settings(model: LiveModel) -> None:
         if not scenario.day:
             with solara.Row():
                 level = float(f"{setup.level:.10g}")
-                NumberField("Demand (MW)", level, lambda value: lab.change(demand=value))
+                label = "Firm demand (MW)" if scenario.buyers else "Demand (MW)"
+                NumberField(label, level, lambda value: lab.change(demand=value))
                 NumberField("Varies by ±%", setup.spread, lambda share: lab.change(spread=share))
+        # Each flip gets a fresh switch, which shows the market as it is if the change is refused.
+        solara.Switch(
+            label="Shed load when short", value=model.market.shed_load, on_value=set_shedding
+        ).key(f"shed {flips}")
+        who = "Everyone bids" if scenario.fleet.is_two_sided else "Suppliers bid"
         strategies = [AS_IN_SCENARIO, *_STRATEGIES]
-        choice("Suppliers bid", setup.strategy, strategies, lambda name: lab.change(strategy=name))
+        choice(who, setup.strategy, strategies, lambda name: lab.change(strategy=name))
         names = [_NOBODY, *scenario.fleet.names]
         choice("Except for", supplier, names, lambda name: set_exception(name, its_strategy))
         if setup.exception:
