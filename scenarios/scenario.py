@@ -172,9 +172,11 @@ class Scenario(Section):
         return self.replace(demand={"day": self.day, "reserves": reserves})
 
     def outline(self) -> str:
-        counts = {"units": int(self.fleet.is_supplier.sum()), "buyers": len(self.buyers)}
-        counts |= {"stores": len(self.stores), "buses": len(self.buses), "lines": len(self.lines)}
-        parts = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+        others = {"buyer": self.buyers, "store": self.stores, "bus": self.buses, "line": self.lines}
+        parts = f"{self.fleet.is_supplier.sum():,} units"
+        for name, entries in others.items():
+            plural = name + ("es" if name == "bus" else "s") * (len(entries) > 1)
+            parts += f", {len(entries):,} {plural}" * bool(entries)
         return f"{parts}. Demand: {self.total_demand}. Bids: {self.caps}."
 
     def all_notes(self) -> list[str]:

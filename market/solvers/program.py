@@ -1,5 +1,6 @@
 """A linear or mixed-integer programme as sparse arrays, which are quick to vary and to solve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -139,6 +140,15 @@ class Program:
             row_lower=np.minimum(self.row_lower, rows),
             row_upper=np.maximum(self.row_upper, rows),
         )
+
+
+def on_diagonal(matrices: Sequence[Matrix]) -> Matrix:
+    """SciPy's `block_diag` converts each one first, which takes seconds for thousands."""
+    shapes = np.array([(0, 0), *(each.shape for each in matrices)]).cumsum(axis=0)
+    columns = [each.indices + first for each, first in zip(matrices, shapes[:, 1], strict=False)]
+    starts = np.concatenate([[0], *(np.diff(each.indptr) for each in matrices)]).cumsum()
+    entries = np.concatenate([each.data for each in matrices])
+    return Matrix((entries, np.concatenate(columns), starts), tuple(shapes[-1]))
 
 
 def summing(targets: Indices, rows: int) -> Matrix:

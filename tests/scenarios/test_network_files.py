@@ -43,7 +43,7 @@ def saved(folder, text):
         ('\nbus = "West"', '\nbus = "Wets"', "row 15.*'Coal': unknown bus 'Wets'. Did you mean"),
         ('\nbus = "West"', "", "supplier 'Coal': bus is missing"),
         ("name = 7", 'name = "West"', "row 6, column 1: duplicate bus name 'West'"),
-        ("demand = 30", "demand = '30'", "row 7.*bus 7: demand = '30': should be a finite number"),
+        ("demand = 30", "demand = '30'", "row 7.*bus 7: demand = '30': should be a valid number"),
         ("limit = 50", "limt = 50", "row 12.*unknown key 'limt'. Did you mean 'limit'"),
         ("limit = 50", "limit = -5", "row 12.*line number 1: limit = -5"),
         ("reactance = 0.1", "reactance = 0", "row 8.*line number 1: reactance is 0"),

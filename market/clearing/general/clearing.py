@@ -53,7 +53,7 @@ def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:
     ).ravel()
     throughput = later @ (layout.output_by_block + layout.charging + layout.charging)
     optima = solver.optimal_face(solved.solution).with_cost(throughput)
-    least = Solver(optima).solve("dispatching the stores", start=solved.basis)
+    least = Solver(optima).solve("dispatching the stores")
     return solved.solution if least.x is None else least.x
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import sparse
 from market.clearing.general.block import Block
 from market.clearing.general.grid import Grid
 from market.schedule import Schedule
-from market.solvers.program import Matrix, Program, summing
+from market.solvers.program import Matrix, Program, on_diagonal, summing
 from market.support.arrays import Flags, Floats, Indices
 
 Built = TypeVar("Built")
@@ -55,7 +55,8 @@ class Layout:
         self.supply_by_block = self._by_block_and_row([block.supply for block in blocks])
         self.charging = None
         if any(block.charging is not None for block in blocks):
-            maps = [0 * b.on if b.charging is None else b.charging for b in blocks]
+            nothing = cache(Matrix)
+            maps = [nothing(b.on.shape) if b.charging is None else b.charging for b in blocks]
             self.charging = self._by_block_and_row(maps)
         others = [
             Matrix((balances, self.first_flow)),
@@ -72,7 +73,7 @@ class Layout:
             np.concatenate([program.lower for program in listed]),
             np.concatenate([program.upper for program in listed]),
             np.concatenate([program.is_integer for program in listed]),
-            sparse.block_diag([program.matrix for program in listed], format="csr"),
+            on_diagonal([program.matrix for program in listed]),
             np.concatenate([program.row_lower for program in listed]),
             np.concatenate([program.row_upper for program in listed]),
         )
@@ -86,7 +87,7 @@ class Layout:
         """The columns of the commitments that are open."""
 
     def _by_block_and_row(self, maps: Sequence[Matrix]) -> Matrix:
-        listed = sparse.block_diag([maps[place] for place in self._listing], format="csr")
+        listed = on_diagonal([maps[place] for place in self._listing])
         height = maps[0].shape[0]
         listed.resize((listed.shape[0], len(self.block_of_column)))
         rows = np.argsort(self._listing)[:, None] * height + np.arange(height)
@@ -102,7 +103,8 @@ class Layout:
     @cached_property
     def output_by_block(self) -> Matrix:
         """The map to the injections, with a row by block and period."""
-        return self._by_block_and_row([block.supply[: self.periods] for block in self.blocks])
+        rows = np.add.outer(2 * self.periods * np.arange(len(self.blocks)), range(self.periods))
+        return Matrix(self.supply_by_block[rows.ravel()])
 
     @cached_property
     def directions(self) -> Indices:

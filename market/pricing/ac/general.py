@@ -12,12 +12,13 @@ from market.settlement import Settlement
 from market.solvers.quadratic import LeastSquares
 from market.support.arrays import Flags, Floats
 
+_ROUNDING = 1e-10  # of the highest price
 _OUT_OF_REACH = 1e6  # times the rise that is needed
 
 
 def price(auction: Auction) -> Settlement:
     schedule, prices, proven = auction.schedule, auction.marginal_prices.energy, True
-    if uniform := smallest_adder(auction, schedule, prices):
+    if (uniform := smallest_adder(auction, schedule, prices)) > _ROUNDING * np.abs(prices).max():
         rises, proven = _rises(auction, prices, uniform)
         prices = prices + rises
     rounding = smallest_adder(auction, schedule, prices)
