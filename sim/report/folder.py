@@ -54,8 +54,9 @@ def write_report(results: Record, folder: Path) -> list[str]:
     figures, images = folder / "figures", {}
     figures.mkdir(exist_ok=True)
     for plot in plots_of(results):
-        plot.figure.savefig(figures / f"{plot.name}.svg")
         (figures / f"{plot.name}.png").write_bytes(png := as_png(plot.figure))
+        plot.figure.set_layout_engine(None)  # keep that layout, which is half the work
+        plot.figure.savefig(figures / f"{plot.name}.svg")
         images[plot.name] = plot.caption, png
     with whole(folder / REPORT) as draft:
         draft.write_text(render_page(results, list(images.values())), encoding="utf-8")
