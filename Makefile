@@ -4,13 +4,16 @@ VENV ?= .venv
 EXTRAS ?= dev
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-thorough lint bench
 
 run: $(VENV)/.installed
 	$(BIN)/python run.py
 
 test: $(VENV)/.installed-$(EXTRAS)
-	$(BIN)/python -m pytest -n auto --dist loadfile
+	$(BIN)/python -m pytest -n auto --dist loadfile $(TESTS)
+
+test-thorough: export BREAKEVEN_THOROUGH = 1
+test-thorough: test
 
 lint: $(VENV)/.installed-$(EXTRAS)
 	$(BIN)/ruff check .

@@ -7,9 +7,46 @@ from typing import NamedTuple
 import pytest
 
 from sim.cli import main
+from tests.samples import THOROUGH
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("BREAKEVEN_DATA", ROOT.parent / "shared" / "data"))
+
+# Each worker has one core. This comes before NumPy loads, and subprocesses inherit it.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+# Workers take files in this order, and then the rest, so that both end on short ones.
+FIRST_FILES = [
+    # On a fresh checkout, one worker compiles the one-period kernels for this file,
+    "test_what_if.py",
+    # while the other runs long files that hardly need them.
+    "test_pypsa_network.py",
+    "test_pypsa_optimum.py",
+    "test_ramp_rules.py",
+    "test_day_cases.py",
+    "test_least_duality_gap.py",
+    "test_day_economics.py",
+    # The other long files.
+    "test_app.py",
+    "test_experiment_survival.py",
+    "test_scheme_contract.py",
+    "test_network_contract.py",
+    "test_trial_theory.py",
+    "test_trial.py",
+    "test_day_market.py",
+    "test_docs.py",
+    "test_cli.py",
+]
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # xdist would begin with the files that have most tests
+
+
+def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(FIRST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.name, len(places)))
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +55,13 @@ def data():
     if not DATA.is_dir():
         pytest.skip("needs third-party data: set BREAKEVEN_DATA to its folder")
     return DATA
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Figures are built, and saved blank. Only for kinds of figure that another test draws."""
+    if not THOROUGH:
+        monkeypatch.setattr("matplotlib.figure.Figure.draw", lambda figure, renderer: None)
 
 
 @pytest.fixture

@@ -1,11 +1,13 @@
 """Seeded random markets, with the features that trip up a solver."""
 
+import functools
 import random
 from fractions import Fraction
 from typing import NamedTuple
 
 from market import Auction, Bid, Demand, Fleet, SolverOptions, Unit
 from scenarios import Scenario
+from tests.oracles.enumeration import least_cost
 
 SCALES = (Fraction(1), Fraction(1, 1000), Fraction(10**6))
 
@@ -82,10 +84,12 @@ def _random_offer(rng, scale, grain):
     return Offer(capacity, min_output, scale * number(-3, 9), scale * startup)
 
 
-def feasible_markets(count, most_units=7, first_seed=0):
-    from tests.oracles.enumeration import least_cost
+@functools.cache
+def _is_feasible(seed, most_units):
+    return least_cost(random_market(seed, most_units)) is not None
 
+
+def feasible_markets(count, most_units=7, first_seed=0):
     seeds = range(first_seed, first_seed + 10 * count)
-    markets = (random_market(seed, most_units) for seed in seeds)
-    feasible = (market for market in markets if least_cost(market))
+    feasible = (random_market(seed, most_units) for seed in seeds if _is_feasible(seed, most_units))
     return [next(feasible) for _ in range(count)]

@@ -14,25 +14,32 @@ import pytest
 
 from docs.field_tables import with_current_tables
 from tests.conftest import ROOT
+from tests.samples import THOROUGH
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+# These pages show nothing of what their trials find, and trial.md plays one to its end.
+SHORT_TRIALS = () if THOROUGH else ("README.md", "tutorial.md")
 
 
 def words(text):
     return " ".join(text.split())
 
 
-def run_console(block, run):
+def run_console(block, run, is_short):
     for example in block.removeprefix("$ ").split("\n$ "):
         command, *expected = example.splitlines()
-        printed = run(*shlex.split(command.removeprefix("python run.py"), comments=True))
+        arguments = shlex.split(command.removeprefix("python run.py"), comments=True)
+        if is_short and arguments[:1] == ["trial"]:
+            arguments += ["--rounds", "20"]
+        printed = run(*arguments)
         assert printed.code == (2 if expected and expected[0].startswith("Error") else 0), command
         shown = words(printed.out + printed.err)
         assert [line for line in expected if line != "..." and words(line) not in shown] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.usefixtures("blank_figures")
 def test_examples(page, run):
     sys.path.append(str(Path.cwd()))
     names, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
@@ -40,7 +47,7 @@ def test_examples(page, run):
         if file:
             Path(file).write_text(block, encoding="utf-8")
         elif language == "console":
-            run_console(block, run)
+            run_console(block, run, page.name in SHORT_TRIALS)
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             report = []

@@ -31,6 +31,9 @@ class DenseNetwork:
         ranges = [
             (u["min_output"] * z, u["capacity"] * z) for u, z in zip(self.units, on, strict=True)
         ]
+        least, most = np.sum(ranges, axis=0)
+        if not least - 1e-6 <= self.load[:, period].sum() <= most + 1e-6:
+            return math.inf  # lines lose nothing, so no flows could help
         no_units = np.zeros((len(self.loops), len(self.units)))
         solved = linprog(
             [unit["marginal_cost"] for unit in self.units] + [0] * len(self.limits),

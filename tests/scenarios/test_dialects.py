@@ -7,6 +7,7 @@ from random import Random
 
 from market import InputError
 from scenarios import load_scenario
+from tests.samples import sample
 from tests.scenarios.test_fleet_tables import fleet_of, save_workbook
 
 NAMES = ["Coal", "Gas 2", "Süd", "Peñón", "A;B", "C, D", 'The "Old" One', "007", "NA", "Total Gas"]
@@ -69,7 +70,7 @@ def save(rng, rows, decimal, folder):
 
 
 def test_no_dialect_gives_a_different_market(tmp_path):
-    refusals, trials = [], 1000
+    refusals, trials = [], sample(500, 1000)
     for seed in range(trials):
         rng = Random(seed)
         fleet = random_fleet(rng)

@@ -1,7 +1,6 @@
 """A day from PyPSA's export is the day that PyPSA solves, or is refused with advice that works."""
 
 import math
-import os
 import random
 import re
 
@@ -13,8 +12,9 @@ import sim
 from market import InfeasibleDemandError, InputError
 from scenarios import load_scenario
 from scenarios.writing import to_toml
+from tests.samples import sample
 
-NETWORKS, FLEETS_IN_A_NETWORK = int(os.environ.get("BREAKEVEN_PYPSA_NETWORKS", "1")), 15
+NETWORKS, FLEETS_IN_A_NETWORK = sample(1, 12), 15
 DAY = "{ day = [80, 80] }"
 PLAIN = "name,bus,p_nom,marginal_cost\nA,b,100,20\nB,b,200,70\n"
 

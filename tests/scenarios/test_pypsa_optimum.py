@@ -1,17 +1,16 @@
 """A whole PyPSA network clears at the cost and the prices that PyPSA finds."""
 
-import os
-
 import numpy as np
 import pytest
 
 import sim
 from market import InfeasibleDemandError, SolverOptions
 from scenarios import load_scenario
+from tests.samples import sample
 from tests.scenarios.pypsa_networks import build, hours, random_network, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-SEEDS = range(int(os.environ.get("BREAKEVEN_PYPSA_NETWORKS", "1")))
+SEEDS = range(sample(1, 12))
 
 
 def clear(source):
@@ -42,7 +41,6 @@ def test_random_networks_agree_with_pypsa(seed, periods, committable):
         assert unique["price"].tolist() == pytest.approx(wanted, rel=1e-7, abs=1e-6)
 
 
-@pytest.mark.skipif(len(SEEDS) == 1, reason="slow: set BREAKEVEN_PYPSA_NETWORKS above 1")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_later_date_starts_from_the_solution_before_it(seed):
     snapshots = hours(6, "2030-01-01 21:00")

@@ -54,6 +54,7 @@ def test_list(run):
     assert all(name in out for name in ("two-unit", "slr", "markup"))
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_out_saves_every_table_and_overwrites_only_with_force(run, tmp_path):
     command = ("clear", "two-unit", "--out", "study")
     assert run(*command).code == 0
@@ -61,14 +62,6 @@ def test_out_saves_every_table_and_overwrites_only_with_force(run, tmp_path):
     assert {"markets.csv", "suppliers.csv", "report.html", "manifest.json"} <= saved
     assert "--force" in run(*command).err
     assert run(*command, "--force").code == 0
-
-
-def test_paper_draws_four_figures_and_saves_their_data(run, tmp_path):
-    out = run("paper", "--out", "paper").out
-    assert all(f"Remark {number}" in out for number in range(1, 6))
-    for number in range(1, 5):
-        assert (tmp_path / "paper" / f"figure{number}.csv").exists()
-        assert (tmp_path / "paper" / "figures" / f"figure{number}.png").exists()
 
 
 @pytest.mark.parametrize(

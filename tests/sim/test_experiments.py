@@ -98,6 +98,7 @@ def test_only_the_detail_asked_for_is_kept(folder):
     assert set(results.suppliers["round"]) == {10, 20, 30}
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_open_gain_is_what_deviate_finds(tmp_path):
     results = sim.experiment(written(tmp_path, TOP + 'grid.scheme = "ac"'), tmp_path / "out")
     expected = sim.deviate("duopoly", schemes="ac").deviations["gain"].max()
@@ -164,6 +165,7 @@ def test_the_shipped_experiments_are_valid(path):
     assert make_plan(read_design(path), path.parent).runs
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_study_stored_in_format_1_loads_and_is_complete(tmp_path, run):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     stored = pd.read_csv(STORED / "study" / "summary.csv")
@@ -180,6 +182,7 @@ def test_a_study_stored_in_format_1_loads_and_is_complete(tmp_path, run):
     ] == stored_seeds
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_results_stored_in_format_1_load_and_report(tmp_path, run):
     shutil.copytree(STORED / "clear", tmp_path / "clear")
     assert sim.load("clear").markets["price"].tolist() == pytest.approx([16, 16])
@@ -187,6 +190,7 @@ def test_results_stored_in_format_1_load_and_report(tmp_path, run):
     assert (tmp_path / "clear" / "report.html").exists()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_study_resumes_with_the_seeds_that_it_began_with(folder, tmp_path, monkeypatch):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     shutil.rmtree(min((tmp_path / "out" / "runs").iterdir()))
@@ -217,6 +221,7 @@ def test_an_experiments_strategy_is_for_every_supplier(tmp_path):
     assert [each.name for each in strategies] == ["markup", "exp3"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_an_axis_of_numbers_stays_numeric(tmp_path):
     text = TOP + "grid.scheme = 'ac'\ngrid.min_marginal_bid = [-5, 0.5]"
     sim.experiment(written(tmp_path, text), tmp_path / "out")

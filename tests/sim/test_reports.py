@@ -35,6 +35,7 @@ def test_a_name_stays_text_everywhere(study, tmp_path, run):
     assert all(name in printed for name in NAMES)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_saved_results_load_exactly(tmp_path):
     results = sim.sweep("scarf", [0, 47.5, 500])
     results.save(tmp_path)
@@ -51,6 +52,7 @@ def test_a_report_is_one_file_that_opens_with_the_scorecard(tmp_path):
     assert page.count("src=") == page.count('src="data:image/png')
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_force_replaces_earlier_results_and_nothing_else(tmp_path):
     sim.deviate("duopoly", schemes="ac").save(tmp_path)
     (tmp_path / "notes.csv").write_text("mine")
@@ -67,6 +69,7 @@ def test_a_folder_of_another_kind_or_version_is_refused(tmp_path):
         sim.load(tmp_path)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_results_that_depend_on_the_caps_state_them(run, tmp_path):
     caps = "to 60 $/MWh, f up to 600 $"
     assert caps in run("simulate", "duopoly", "--strategy", "exp3", "--rounds", 2).out

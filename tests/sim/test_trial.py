@@ -91,7 +91,7 @@ def test_it_names_the_pivotal_owners(run):
 
 
 def test_a_scheme_that_did_not_settle_says_so(run):
-    out = run("trial", "scarf", "--scheme", "pay-as-bid", "--rounds", 8).out
+    out = run("trial", "duopoly", "--scheme", "pay-as-bid", "--rounds", 8).out
     assert "pay-as-bid did not settle in 8 rounds, and is not ranked." in out
 
 

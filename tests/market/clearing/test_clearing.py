@@ -18,14 +18,15 @@ from market import (
 from market.clearing.compiled import engines, milp, search
 from tests.markets import Market, Offer, random_market
 from tests.oracles.enumeration import least_cost
+from tests.samples import sample
 
 
 def market_of(demand, *offers):
     return Market([Offer(*map(Fraction, offer)) for offer in offers], Fraction(demand))
 
 
-def assert_matches_enumeration(market, engine, listing=None):
-    auction, expected = market.auction(engine, listing), least_cost(market, listing)
+def assert_matches_enumeration(market, expected, engine, listing=None):
+    auction = market.auction(engine, listing)
     if expected is None:
         with pytest.raises(InfeasibleDemandError):
             _ = auction.schedule
@@ -37,17 +38,19 @@ def assert_matches_enumeration(market, engine, listing=None):
     assert (schedule.committed == (schedule.quantity > 0)).all()
 
 
-@pytest.mark.parametrize(("engine", "markets"), [("search", 1500), ("milp", 150)])
+@pytest.mark.parametrize(
+    ("engine", "markets"), [("search", sample(750, 1500)), ("milp", sample(60, 150))]
+)
 def test_cost_and_tie_rule_match_enumeration(engine, markets):
     for seed in range(markets):
         market = random_market(seed)
         listing = random.Random(seed).sample(range(len(market.offers)), len(market.offers))
-        assert_matches_enumeration(market, engine, listing)
+        assert_matches_enumeration(market, least_cost(market, listing), engine, listing)
 
 
 def test_search_matches_highs_on_fleets_too_large_to_enumerate():
-    compared = 0
-    for seed in range(25):
+    compared, seeds = 0, range(sample(10, 25))
+    for seed in seeds:
         market = random_market(seed, most_units=40)
         try:
             searched = market.auction("search").schedule
@@ -55,7 +58,7 @@ def test_search_matches_highs_on_fleets_too_large_to_enumerate():
             continue
         assert market.auction("milp").schedule.energy == pytest.approx(searched.energy, abs=1e-9)
         compared += 1
-    assert compared >= 20
+    assert compared >= 0.8 * len(seeds)
 
 
 @pytest.mark.parametrize("engine", ["search", "milp"])
@@ -125,12 +128,17 @@ def test_a_bad_bid_names_its_supplier(bid):
         Auction(Fleet([Unit("A", 1)]), [bid], Demand.single(1))
 
 
+@pytest.fixture(scope="module")
+def enumerated():
+    return [(market, least_cost(market)) for market in map(random_market, range(400))]
+
+
 @pytest.mark.parametrize("gaps", [(0.002, 0.03), (0.0, 0.5), (1.0, 10.0)])
-def test_a_guessed_cutoff_changes_no_result(monkeypatch, gaps):
+def test_a_guessed_cutoff_changes_no_result(enumerated, monkeypatch, gaps):
     monkeypatch.setattr(search, "SMALLEST_FLEET_TO_GUESS_FOR", 0)
     monkeypatch.setattr(search, "_GUESSED_GAPS", gaps)
-    for seed in range(400):
-        assert_matches_enumeration(random_market(seed), "search")
+    for market, expected in enumerated:
+        assert_matches_enumeration(market, expected, "search")
 
 
 @pytest.mark.parametrize(("startup", "proven"), [(0, True), (500, False)])

@@ -17,8 +17,9 @@ from scenarios import Scenario, load_scenario
 from tests.days import feasible_days, random_day, random_unit
 from tests.markets import supplier
 from tests.oracles import day_enumeration
+from tests.samples import sample
 
-DAYS = 25
+DAYS = sample(12, 25)
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +29,7 @@ def days():
 
 def test_the_least_cost_matches_enumeration():
     outcomes = set()
-    for day in map(random_day, range(4 * DAYS)):
+    for day in map(random_day, range(sample(40, 100))):
         expected = day_enumeration.least_cost(day)
         outcomes.add(expected is None)
         if expected is None:
@@ -50,7 +51,7 @@ def test_chp_reaches_the_convex_hull_and_pays_all_lost_opportunity(days):
 
 
 def test_the_best_self_schedule_matches_enumeration():
-    for rng in map(random.Random, range(12 * DAYS)):
+    for rng in map(random.Random, range(sample(120, 300))):
         periods = rng.randint(1, 5)
         day = Scenario(suppliers=[random_unit(rng, "g")], demand={"day": [1] * periods})
         prices = np.array([rng.uniform(-20, 70) for _ in range(periods)])
@@ -81,11 +82,29 @@ def test_marginal_prices_are_what_a_little_less_demand_saves(days):
     assert compared > DAYS / 2
 
 
+def under_each_scheme(market, with_pd=True):
+    """Side by side, the schemes share one clearing. `pd` takes longer than all the others."""
+    results = sim.clear(market, schemes=[name for name in SCHEMES if with_pd or name != "pd"])
+    return {
+        name: replace(
+            results,
+            tables={key: rows[rows["scheme"] == name] for key, rows in results.tables.items()},
+        )
+        for name in results.markets["scheme"]
+    }
+
+
+@pytest.fixture(scope="module")
+def priced_days(days):
+    return [(day, under_each_scheme(day, place < sample(3, 6))) for place, day in enumerate(days)]
+
+
 @pytest.mark.parametrize("name", SCHEMES)
-def test_the_contract_over_a_day(name, days):
+def test_the_contract_over_a_day(name, priced_days):
     promises = SCHEMES[name].promises
-    for day in days[: 6 if name == "pd" else None]:
-        results = sim.clear(day, schemes=name)
+    priced = [(day, by_scheme[name]) for day, by_scheme in priced_days if name in by_scheme]
+    assert len(priced) >= 3
+    for day, results in priced:
         outcome, prices, suppliers = results.markets.iloc[0], results.prices, results.suppliers
         served = results.dispatch.groupby("period")[["quantity", "reserve"]].sum()
         assert served["quantity"].tolist() == pytest.approx(day.demand.day)
@@ -118,24 +137,32 @@ def one_period_pair(seed):
     )
 
 
-@pytest.mark.parametrize("name", SCHEMES)
-def test_on_one_period_the_general_path_gives_the_one_period_result(name):
-    compared = 0
-    for plain, general in map(one_period_pair, range(DAYS // 2 if name == "pd" else DAYS)):
+@pytest.fixture(scope="module")
+def priced_pairs():
+    pairs = []
+    for seed in range(sample(12, 25)):
+        (plain, general), with_pd = one_period_pair(seed), seed < 12
         try:
-            expected = sim.clear(plain, schemes=name)
+            expected = under_each_scheme(plain, with_pd)
         except InfeasibleDemandError:
             continue
-        found, compared = sim.clear(general, schemes=name), compared + 1
+        pairs.append((expected, under_each_scheme(general, with_pd)))
+    return pairs
+
+
+@pytest.mark.parametrize("name", SCHEMES)
+def test_on_one_period_the_general_path_gives_the_one_period_result(name, priced_pairs):
+    pairs = [(plain[name], general[name]) for plain, general in priced_pairs if name in plain]
+    for expected, found in pairs:
         assert found.markets[["engine", "status"]].iloc[0].tolist() == ["milp", "optimal"]
         assert found.markets["price"].item() == pytest.approx(
             expected.markets["price"].item(), 1e-5
         )
         for column in ("quantity", "side_payment", "profit", "lost_opportunity"):
             assert found.suppliers[column].tolist() == pytest.approx(
-                expected.suppliers[column], rel=1e-5, abs=1e-4
+                expected.suppliers[column].tolist(), rel=1e-5, abs=1e-4
             )
-    assert compared >= 10
+    assert len(pairs) >= 10
 
 
 def test_a_unit_held_on_at_zero_output_loses_openly():

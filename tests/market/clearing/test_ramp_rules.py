@@ -14,6 +14,7 @@ from scenarios import Scenario
 from tests.days import random_day, random_unit
 from tests.markets import supplier
 from tests.oracles import day_enumeration
+from tests.samples import sample
 
 
 def under_pypsa(rng, unit):
@@ -30,7 +31,7 @@ def pypsa_day(seed):
 
 def test_the_least_cost_and_the_convex_hull_match_enumeration():
     outcomes = []
-    for day in map(pypsa_day, range(80)):
+    for day in map(pypsa_day, range(sample(32, 80))):
         outcomes.append(expected := day_enumeration.least_cost(day))
         if expected is None:
             with pytest.raises(InfeasibleDemandError):
@@ -40,11 +41,11 @@ def test_the_least_cost_and_the_convex_hull_match_enumeration():
             hull = day_enumeration.least_cost(day, convexified=True)
             assert outcome["total_cost"] == pytest.approx(expected, rel=1e-7)
             assert outcome["dual_value"] == pytest.approx(hull)
-    assert 10 < outcomes.count(None) < 60
+    assert 1 / 8 < outcomes.count(None) / len(outcomes) < 3 / 4
 
 
 def test_the_best_self_schedule_matches_enumeration():
-    for rng in map(random.Random, range(400)):
+    for rng in map(random.Random, range(sample(160, 400))):
         periods = rng.randint(1, 5)
         unit = under_pypsa(rng, random_unit(rng, "g"))
         day = Scenario(suppliers=[unit], demand={"day": [1] * periods})
@@ -57,7 +58,7 @@ def test_the_best_self_schedule_matches_enumeration():
 
 def test_the_validator_accepts_just_the_schedules_that_enumeration_does():
     verdicts = []
-    for rng in map(random.Random, range(60)):
+    for rng in map(random.Random, range(sample(40, 60))):
         fields = random_unit(rng, "g") | {"time_up_minimum": 1, "time_down_minimum": 1}
         day = Scenario(suppliers=[under_pypsa(rng, fields)], demand={"day": [1, 1]})
         unit = day.fleet.units[0]
@@ -67,7 +68,7 @@ def test_the_validator_accepts_just_the_schedules_that_enumeration_does():
             verdicts.append(not any(unit_faults(unit, committed, output, reserve)))
             allowed = day_enumeration.allows(day.suppliers[0], committed, output, reserve)
             assert verdicts[-1] == allowed
-    assert 60 < sum(verdicts) < 180
+    assert 1 / 4 < sum(verdicts) / len(verdicts) < 3 / 4
 
 
 def test_only_pypsas_rule_does_without_an_initial_output():

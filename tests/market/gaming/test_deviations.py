@@ -10,6 +10,7 @@ from market.gaming.what_if import Rules, WhatIf
 from market.pricing import SCHEMES
 from scenarios import Scenario
 from tests.markets import feasible_markets, supplier
+from tests.samples import sample
 
 QUICK = [name for name, scheme in SCHEMES.items() if scheme.broadcasts]
 SLOW = [name for name in SCHEMES if name not in QUICK]
@@ -36,7 +37,7 @@ def test_many_bids_at_once_earn_what_each_does_in_a_real_auction(scheme):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "markets"), [(name, 15) for name in QUICK] + [(name, 2) for name in SLOW]
+    ("scheme", "markets"), [(name, sample(8, 15)) for name in QUICK] + [(name, 2) for name in SLOW]
 )
 def test_deviate_is_never_worse_than_a_fine_grid(scheme, markets):
     for index, market in enumerate(feasible_markets(markets, most_units=5, first_seed=500)):

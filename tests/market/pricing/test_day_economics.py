@@ -11,6 +11,7 @@ from scenarios import Scenario, load_scenario
 from tests.days import feasible_days
 from tests.markets import supplier
 from tests.oracles import day_uplift
+from tests.samples import sample
 
 SOLAR = supplier("Solar", 80, 0, 0, 0, capacity_by_period=[80, 80], min_output_by_period=[80, 80])
 NO_FLOOR = tomllib.loads("""
@@ -70,11 +71,8 @@ def test_a_unit_that_cannot_move_is_paid_the_price(fixed):
 
 
 def test_gu_has_the_least_charges_at_which_each_schedule_is_its_units_best():
-    days = [
-        day
-        for day in feasible_days(25)
-        if all(unit.min_output < unit.capacity for unit in day.suppliers)
-    ]
+    drawn = feasible_days(sample(12, 25))
+    days = [day for day in drawn if all(unit.min_output < unit.capacity for unit in day.suppliers)]
     norms = []
     for day in days:
         results = sim.clear(day, schemes="gu")
@@ -96,7 +94,7 @@ def test_gu_has_the_least_charges_at_which_each_schedule_is_its_units_best():
         costs = suppliers["true_cost"].to_numpy()
         least = day_uplift.least_norm(day, on > 0, output, held, reserve_prices, costs)
         assert norms[-1] == pytest.approx(least, rel=1e-5, abs=1e-4)
-    assert np.count_nonzero(norms) > 10
+    assert np.count_nonzero(norms) > 0.4 * len(drawn)
 
 
 def test_gu_on_a_real_day_does_not_hinge_on_the_minimums_of_renewables(data):

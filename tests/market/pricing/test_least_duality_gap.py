@@ -6,11 +6,12 @@ import sim
 from market.pricing import SCHEMES
 from tests.networks import auction_of, feasible, plain_day, random_network
 from tests.oracles.least_duality_gap import least_duality_gap
+from tests.samples import sample
 
 
 @pytest.mark.parametrize("make", [plain_day, random_network])
 def test_it_is_nearly_always_the_global_optimum_and_claims_no_more(make):
-    markets, near = feasible(make, 20), 0
+    markets, near = feasible(make, sample(8, 20)), 0
     for market in markets:
         settlement, least = SCHEMES["pd"]().settle(auction_of(market)), least_duality_gap(market)
         gap, bound = (settlement.details[key] for key in ("duality_gap", "duality_gap_bound"))

@@ -7,8 +7,9 @@ from market import choose_schemes
 from tests.markets import feasible_markets
 from tests.oracles import formulations
 from tests.oracles.enumeration import least_cost
+from tests.samples import sample
 
-MARKETS = feasible_markets(90)
+MARKETS = feasible_markets(sample(45, 90))
 
 
 def settle(name, market, engine="auto"):
@@ -61,7 +62,7 @@ def test_mzu_and_ac_follow_their_formulas():
 
 @pytest.mark.parametrize("name", ["slr", "pd"])
 def test_both_engines_give_the_same_price_and_dispatch(name):
-    for market in MARKETS[:40]:
+    for market in MARKETS[: sample(20, 40)]:
         searched, solved = settle(name, market, "search"), settle(name, market, "milp")
         assert solved.prices == pytest.approx(searched.prices, rel=1e-7, abs=1e-9 * market.scale)
         assert solved.schedule.energy == pytest.approx(searched.schedule.energy, abs=1e-6)

@@ -66,8 +66,13 @@ def test_real_fleets(data, fleet, demand, cost, ac, slr, pd, pd_gap):
         )
 
 
-def test_the_papers_remarks():
-    results = sim.paper()
+def test_paper_supports_the_remarks_and_saves_four_figures_with_their_data(run, tmp_path):
+    out = run("paper", "--out", "paper").out
+    assert all(f"Remark {number}" in out for number in range(1, 6))
+    for number in range(1, 5):
+        assert (tmp_path / "paper" / f"figure{number}.csv").exists()
+        assert (tmp_path / "paper" / "figures" / f"figure{number}.png").exists()
+    results = sim.load("paper")
     remarks = results.remarks.set_index("remark")
     assert remarks["verdict"].str.startswith("supported").all()
     assert "7.173%, at demand 18.5" in remarks.loc["Remark 2", "evidence"]
