@@ -12,9 +12,8 @@ from market.gaming.what_if import Rules, WhatIf
 from market.pricing import SCHEMES
 from scenarios import load_scenario
 from tests.markets import feasible_markets, supplier
-from tests.samples import sample
 
-MARKETS = feasible_markets(sample(30, 60), first_seed=5000)
+MARKETS = feasible_markets(60, first_seed=5000)
 
 
 def one_by_one(auction, rules, movers, owned, bids):

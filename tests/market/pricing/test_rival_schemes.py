@@ -10,7 +10,6 @@ from scenarios import Scenario
 from tests.market.pricing.test_reference_values import REFERENCE
 from tests.markets import Offer, feasible_markets, supplier
 from tests.oracles.enumeration import least_cost
-from tests.samples import sample
 
 
 @pytest.mark.parametrize(
@@ -47,7 +46,7 @@ def test_make_whole_leaves_the_profits_of_mzu_and_ip_leaves_none():
 
 
 def test_vcg_pays_what_enumeration_says_each_unit_saves():
-    for market in feasible_markets(sample(30, 60), most_units=5):
+    for market in feasible_markets(60, most_units=5):
         lost_load = 1000 * market.scale
         unserved = Offer(market.demand, Fraction(0), lost_load, Fraction(0))
         cost, quantity = least_cost(market)
