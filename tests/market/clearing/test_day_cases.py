@@ -30,15 +30,36 @@ def test_the_ten_unit_benchmark():
     assert outcome["total_cost"] == pytest.approx(563948.84, abs=0.005)
 
 
-def test_a_real_day_lies_within_the_published_bounds(data):
-    day = load_scenario(data / "pglib-uc" / "rts_gmlc_2020-07-06.json", periods=24)
-    markets = sim.clear(day, schemes="chp,gu,mzu,ac", solver=SolverOptions(gap=1e-6)).markets
+@pytest.fixture(scope="module")
+def real_day(data):
+    return load_scenario(data / "pglib-uc" / "rts_gmlc_2020-07-06.json", periods=24)
+
+
+@pytest.fixture(scope="module")
+def priced(real_day):
+    return sim.clear(real_day, schemes="chp,gu,mzu,ac", solver=SolverOptions(gap=1e-6))
+
+
+def test_a_real_day_lies_within_the_published_bounds(priced):
+    markets = priced.markets
     hull = markets.iloc[0]
     assert markets["total_cost"].tolist() == pytest.approx([2061919.11] * 4, abs=0.01)
     assert 2060994.60 <= hull["dual_value"] <= hull["dual_upper_bound"] <= 2061919.11
     assert hull["dual_upper_bound"] == pytest.approx(hull["dual_value"], rel=1e-5)
     assert markets["revenue_adequate"][1:].all()
     assert (markets["external_uplift"][1:] == 0).all()
+
+
+def test_gu_on_a_real_day_does_not_hinge_on_the_minimums_of_renewables(real_day, priced):
+    free = [each.model_copy(update={"min_output_by_period": None}) for each in real_day.suppliers]
+    unwritten = sim.clear(real_day.replace(suppliers=free), schemes="gu").markets
+    written = priced.markets.query("scheme == 'gu'")
+    assert written["note"].item() == ""
+    paid = [each["consumer_payment"].item() for each in (written, unwritten)]
+    assert paid[0] == pytest.approx(paid[1], rel=1e-3)
+    hydro = priced.suppliers.query("scheme == 'gu' and supplier.str.contains('HYDRO')")
+    price = written["price"].item()
+    assert hydro["payment"].sum() / hydro["quantity"].sum() == pytest.approx(price, rel=0.1)
 
 
 def test_one_period_of_a_real_case_is_the_reduced_fleet(data):

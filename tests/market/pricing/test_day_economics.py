@@ -97,20 +97,6 @@ def test_gu_has_the_least_charges_at_which_each_schedule_is_its_units_best():
     assert np.count_nonzero(norms) > 0.4 * len(drawn)
 
 
-def test_gu_on_a_real_day_does_not_hinge_on_the_minimums_of_renewables(data):
-    day = load_scenario(data / "pglib-uc" / "rts_gmlc_2020-07-06.json", periods=24)
-    free = [each.model_copy(update={"min_output_by_period": None}) for each in day.suppliers]
-    written, unwritten = (
-        sim.clear(each, schemes="gu") for each in (day, day.replace(suppliers=free))
-    )
-    assert written.markets["note"].item() == ""
-    paid = [each.markets["consumer_payment"].item() for each in (written, unwritten)]
-    assert paid[0] == pytest.approx(paid[1], rel=1e-3)
-    hydro = written.suppliers[written.suppliers["supplier"].str.contains("HYDRO")]
-    price = written.markets["price"].item()
-    assert hydro["payment"].sum() / hydro["quantity"].sum() == pytest.approx(price, rel=0.1)
-
-
 def test_gu_says_when_its_charges_are_not_proven(monkeypatch):
     monkeypatch.setattr(quadratic, "_GAPS", (0.0,))
     outcome = sim.clear(load_scenario("ten-unit", periods=6), schemes="gu").markets.iloc[0]
