@@ -16,7 +16,7 @@ import sim
 from benchmarks.measure import DATA, markdown, seconds, timed
 from market import Auction, SolverOptions, choose_schemes
 from market.bids import truthful_bids
-from market.clearing.general.blocks import fleet_blocks
+from market.clearing.general import blocks
 from scenarios import load_scenario
 from scenarios.loading import BUILT_IN
 
@@ -32,9 +32,14 @@ CASES = [
 _PRICED = CASES[1] if CASES[1][0].exists() else CASES[0]
 
 
+def forget_blocks() -> None:
+    blocks.fleet_blocks.cache_clear()
+    blocks.block_of.cache_clear()
+
+
 def cleared(path: Path, periods: int, gap: float) -> Auction:
     """From the file on, with the model built anew."""
-    fleet_blocks.cache_clear()
+    forget_blocks()
     day = load_scenario(path, periods=periods)
     auction = Auction(
         day.fleet, truthful_bids(day.costs), next(day.demands()), SolverOptions(gap=gap)
@@ -105,7 +110,7 @@ def scheme_rows() -> Iterator[list[str]]:
 def share_in_highs(path: Path, periods: int) -> float:
     """Of the time of `clear` under `mzu`, from the file to the tables."""
     sim.clear(load_scenario("ten-unit", periods=2), schemes="mzu")  # imports are not timed
-    fleet_blocks.cache_clear()
+    forget_blocks()
     run, inside = highspy.Highs.run, []
 
     def timed_run(highs: highspy.Highs) -> object:

@@ -14,11 +14,10 @@ import numpy as np
 import sim
 from benchmarks.baseline import faster_baseline
 from benchmarks.clearing import assert_same, play
-from benchmarks.day import egret_data, first_periods_of
+from benchmarks.day import egret_data, first_periods_of, forget_blocks
 from benchmarks.measure import DATA, limit_row, markdown, seconds, timed, timed_each
 from benchmarks.scale import run_command
 from market import Auction
-from market.clearing.general.blocks import fleet_blocks
 from scenarios import Scenario, load_scenario
 from tests.networks import auction_of, congested_rts_day
 
@@ -81,7 +80,7 @@ def _egret_cost(market: Scenario) -> float:
 
 
 def congested_day() -> list[str]:
-    fleet_blocks.cache_clear()
+    forget_blocks()
     ours, cost = timed(lambda: auction_of(congested_rts_day(DATA)).least_cost)
     theirs, their_cost = timed(partial(_egret_cost, congested_rts_day(DATA)))
     assert 2_073_696.32 <= cost <= 2_073_697.41 * (1 + _GAP)

@@ -47,9 +47,11 @@ def tabulate(scheme: str, fleet: Fleet, rounds: Sequence[Round]) -> LazyTables:
 
     def table(data: Callable[[], Mapping[str, ArrayLike]], axes: Mapping[str, Any]) -> pd.DataFrame:
         levels = {"scheme": [scheme], "round": [each.number for each in rounds], **axes}
-        keys = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
-        values = {name: _column(name, value) for name, value in data().items()}
-        return pd.DataFrame({**{name: keys.get_level_values(name) for name in levels}, **values})
+        places = np.indices([len(each) for each in levels.values()]).reshape(len(levels), -1)
+        keys = {
+            name: pd.Index(levels[name]).take(at) for name, at in zip(levels, places, strict=True)
+        }
+        return pd.DataFrame(keys | {name: _column(name, value) for name, value in data().items()})
 
     return LazyTables({name: partial(table, *layouts[name]) for name in layouts})
 

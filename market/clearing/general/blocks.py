@@ -19,11 +19,12 @@ def fleet_blocks(fleet: Fleet, periods: int, with_reserve: bool) -> list[Block]:
     for done, kind in enumerate(kinds):
         report_activity(f"building the model, unit {done + 1} of {len(kinds)}")
         if kind not in compiled:
-            compiled[kind] = _block(kind, periods, with_reserve)
+            compiled[kind] = block_of(kind, periods, with_reserve)
     return [compiled[kind] for kind in kinds]
 
 
-def _block(unit: Unit, periods: int, with_reserve: bool) -> Block:
+@lru_cache(maxsize=256)
+def block_of(unit: Unit, periods: int, with_reserve: bool) -> Block:
     match unit.role:
         case Purchase():
             return BuyerBlock(unit.role, unit.min_output, periods)

@@ -16,6 +16,7 @@ from market.solvers.program import Program
 from market.support.arrays import Flags, Floats
 
 CLOSED_GAP = 1e-9
+_PRIMAL = 4  # among HiGHS's simplex strategies
 _SAME_COST = 1e-7  # relative, between the model's objective and the cost worked out apart from it
 
 
@@ -53,7 +54,9 @@ def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:
     ).ravel()
     throughput = later @ (layout.output_by_block + layout.charging + layout.charging)
     optima = solver.optimal_face(solved.solution).with_cost(throughput)
-    least = Solver(optima).solve("dispatching the stores")
+    # From a basis that is feasible already, the dual simplex method takes a hundred times as long.
+    solver = Solver(optima) if optima.is_small else Solver(optima, simplex_strategy=_PRIMAL)
+    least = solver.solve("dispatching the stores", start=solved.basis)
     return solved.solution if least.x is None else least.x
 
 

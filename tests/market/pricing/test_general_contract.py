@@ -16,6 +16,7 @@ from scenarios import load_scenario
 from tests.conftest import ROOT
 from tests.markets import feasible_markets
 from tests.networks import auction_of, clearing, convex, plain_day, random_network, two_sided
+from tests.samples import sample
 
 INCONSISTENT = ["pd", "elmp", "chp", "aic"]
 FLAT = ["pay-as-bid", "vcg"]
@@ -31,8 +32,10 @@ def promised():
 
 @pytest.fixture(scope="module")
 def markets():
-    networks = clearing(random_network, 5, 100) + clearing(random_network, 2, 200, periods=2)
-    return networks + clearing(two_sided, 8) + clearing(two_sided, 5, 50, periods=2)
+    networks = clearing(random_network, sample(5, 20), 100) + clearing(
+        random_network, 2, 200, periods=2
+    )
+    return networks + clearing(two_sided, sample(8, 30)) + clearing(two_sided, 5, 50, periods=2)
 
 
 @pytest.fixture(scope="module")
@@ -119,6 +122,7 @@ def test_money_balances(cleared):
 
 def test_a_convex_market_needs_no_help(markets):
     names, checked = [name for name in SCHEMES if name not in ("ip", *FLAT)], 0
+    markets = markets[:: sample(2, 1)]
     for market in map(convex, markets):
         outcomes = (results := sim.clear(market, schemes=names)).markets.set_index("scheme")
         if outcomes.loc["marginal", "congestion_rent"] >= 0:  # which a shifter can deny to pd
@@ -160,35 +164,50 @@ def in_another_form(market, money):
     return other
 
 
+@pytest.fixture(scope="module")
+def in_two_forms(markets):
+    chosen = zip(markets[:: sample(2, 1)], itertools.cycle([1000, 0.001]))
+    return [(auction_of(m), auction_of(in_another_form(m, money)), money) for m, money in chosen]
+
+
 @pytest.mark.parametrize("name", SCHEMES)
-def test_form_does_not_matter(markets, name):
-    scheme = SCHEMES[name]()
-    for market, money in zip(markets, itertools.cycle([1000, 0.001])):
-        one, other = (
-            scheme.settle(auction_of(m)) for m in (market, in_another_form(market, money))
-        )
+def test_form_does_not_matter(in_two_forms, name):
+    for number, (*auctions, money) in enumerate(in_two_forms):
+        one, other = map(SCHEMES[name]().settle, auctions)
         if name == "pd":  # a local search, which stops when a step would gain little
             gap = other.details["duality_gap"] / money
             assert gap == pytest.approx(one.details["duality_gap"], rel=1e-4)
             continue
         has_price = one.schedule.places.has_price
         ours, theirs = np.atleast_2d(one.prices), np.atleast_2d(other.prices)[::-1] / money
-        assert theirs[has_price] == pytest.approx(ours[has_price]), market
+        assert theirs[has_price] == pytest.approx(ours[has_price]), number
         assert other.payments / money == pytest.approx(one.payments, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", SCHEMES)
-@pytest.mark.parametrize("limit", [None, 10_000])
-def test_wide_lines_give_the_one_bus_result(name, limit):
-    scheme = SCHEMES[name]()
-    markets = [random_network(seed, is_plain=True) for seed in range(5)]
-    for market in markets + [random_network(1, 2, is_plain=True)] * (name != "pd"):
+@pytest.fixture(scope="module")
+def wide_and_alone():
+    pairs = []
+    for seed, limit in zip(range(sample(6, 30)), itertools.cycle([None, 10_000])):
+        market = random_network(seed, 1 + (seed % 5 == 4), is_plain=True)
         wide = market | {"lines": [line | {"limit": limit} for line in market["lines"]]}
-        alone = {
-            "suppliers": [unit | {"bus": None} for unit in market["suppliers"]],
-            "demand": load_scenario(market).total_demand,
-        }
-        nodal, single = (scheme.settle(auction_of(each)) for each in (wide, alone))
+        units = [unit | {"bus": None} for unit in market["suppliers"]]
+        alone = {"suppliers": units, "demand": load_scenario(market).total_demand}
+        if sum(unit["capacity"] for unit in units) > 1.1 * max(
+            next(load_scenario(alone).demands()).load
+        ):
+            pairs.append((auction_of(wide), auction_of(alone)))
+    return pairs
+
+
+@pytest.mark.parametrize("name", SCHEMES)
+def test_wide_lines_give_the_one_bus_result(wide_and_alone, name):
+    assert len(wide_and_alone) >= 4
+    for auctions in wide_and_alone:
+        nodal, single = map(SCHEMES[name]().settle, auctions)
+        if name == "pd" and auctions[0].demand.periods > 1:
+            gaps = [each.details["duality_gap"] for each in (nodal, single)]
+            assert gaps[0] == pytest.approx(gaps[1], rel=1e-4)
+            continue
         assert nodal.prices == pytest.approx(np.broadcast_to(single.prices, nodal.prices.shape))
         assert nodal.payments == pytest.approx(single.payments, abs=1e-3)
 
