@@ -31,7 +31,7 @@ FIRST_FILES = [
     "test_app.py",
     "test_experiment_survival.py",
     "test_scheme_contract.py",
-    "test_network_contract.py",
+    "test_general_contract.py",
     "test_trial_theory.py",
     "test_trial.py",
     "test_day_market.py",
