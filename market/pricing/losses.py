@@ -18,10 +18,8 @@ def explain_losses(scheme: str, auction: Auction, settlement: Settlement) -> str
     names: dict[str, list[str]] = {}
     for place in np.flatnonzero(costs - payments > _ROUNDING * np.abs(costs).max()):
         unit, output = auction.fleet.units[place], settlement.schedule.energy[place]
-        cause = _cause(unit, output, settlement)
-        names.setdefault(f"{unit.kind if unit.role else 'unit'} that {cause}", []).append(
-            repr(unit.name)
-        )
+        who = f"{unit.kind if unit.role else 'unit'} that {_cause(unit, output, settlement)}"
+        names.setdefault(who, []).append(repr(unit.name))
     return " ".join(
         f"{scheme} leaves a loss to a {cause}: {listed(units, 5)}."
         for cause, units in names.items()

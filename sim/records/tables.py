@@ -140,6 +140,11 @@ class _Columns:
             "gap": self._stack(lambda c: c.settlement.schedule.gap),
             "tie_rule_applied": self._stack(lambda c: c.settlement.schedule.tie_rule_applied),
             "note": [each.cleared.settlement.note if each.cleared else "" for each in rounds],
+        }
+        for key in details.keys() & {*columns, "scheme", "round"}:
+            raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")
+        # These came after the first release, so a user's scheme may have a detail in their place.
+        columns |= {
             "bids_mitigated": [each.bids_mitigated for each in rounds],
             "congestion_rent": rent,
             "network_lost_opportunity": self.network.lost_opportunity + nothing,
@@ -148,8 +153,6 @@ class _Columns:
             "stores_with_loss": loses[:, sells & ~supplies].sum(axis=1) + nothing,
             "unserved": self.network.unserved.sum(axis=(1, 2)) + nothing,
         }
-        for key in details.keys() & {*columns, "scheme", "round"}:
-            raise InputError(f"a scheme's detail may not be named {key!r}, as a column is")
         return columns | {key: [r.details.get(key, np.nan) for r in rounds] for key in details}
 
     def _average_price(self) -> ArrayLike:

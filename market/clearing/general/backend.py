@@ -82,9 +82,8 @@ def model_of(book: Book) -> Model:
     fleet, demand = book.fleet, book.demand
     layouts = _small_layouts if _is_small(fleet, demand.periods) else _large_layouts
     form = demand.periods, any(demand.reserves), demand.may_be_shed
-    return Model(
-        layouts(fleet, *form, book.tie_order), book.marginal_bids, book.startup_bids, demand
-    )
+    layout = layouts(fleet, *form, book.tie_order)
+    return Model(layout, book.marginal_bids, book.startup_bids, demand)
 
 
 def _is_small(fleet: Fleet, periods: int) -> bool:
@@ -118,5 +117,5 @@ def _unless_lines_bind(book: Book, model: Model) -> Schedule | None:
     imbalances = np.abs(np.bincount(network.synchronous_areas, exports))
     if max(excess.max(initial=0), imbalances.max()) > _ROUNDING:
         return None
-    places = model.places(flows.clip(network.min_flows, network.limits))
+    places = model.places(flows.clip(network.min_flows, network.limits), 0 * model.load)
     return replace(schedule, places=places, precision=PRECISION)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -25,10 +26,8 @@ class Model:
     def __init__(self, layout: Layout, marginal: Floats, startup: Floats, demand: Demand) -> None:
         self.layout, self.blocks, self.periods = layout, layout.blocks, layout.periods
         self.marginal_bids, self.startup_bids, self.demand = marginal, startup, demand
-        load, self.reserves = (
-            layout.grid.network.load(demand),
-            np.array(demand.reserves or np.zeros(self.periods)),
-        )
+        load = layout.grid.network.load(demand)
+        self.reserves = np.array(demand.reserves or np.zeros(self.periods))
         self.load, self.is_nodal = load.ravel(), len(load) > 1
         self.requirements = np.concatenate([self.load, self.reserves])
         self.most_shed = self.load.clip(min=0) * demand.may_be_shed
@@ -39,10 +38,8 @@ class Model:
             self.uncoupled = replace(self.uncoupled, upper=upper)
         can_consume = layout.directions <= 0
         self.is_two_sided = bool(can_consume.any()) or demand.may_be_shed
-        wanted: Floats = (
-            np.abs(load) + 1.0 * np.bincount(layout.buses, can_consume, len(load))[:, None]
-        )
-        self.has_price = layout.grid.network.has_price(wanted).ravel()
+        consumers = np.bincount(layout.buses, can_consume, len(load)).astype(np.float64)
+        self.has_price = layout.grid.network.has_price(np.abs(load) + consumers[:, None]).ravel()
 
     @cached_property
     def program(self) -> Program:
@@ -93,9 +90,8 @@ class Model:
         blur the duals, so only a commitment solve gets it.
         """
         layout = self.layout
-        present = sparse.diags_array(
-            1.0 * ~np.isin(layout.block_of_column[: layout.first_shed], absent)
-        )
+        owners = layout.block_of_column[: layout.first_shed]
+        present = sparse.diags_array(1.0 * ~np.isin(owners, absent))
         by_period = summing(layout.period_of_row, self.periods)
         shortfalls = by_period @ program.matrix[: len(self.requirements), present.shape[0] :]
         needed = by_period @ self.requirements
@@ -146,15 +142,10 @@ class Model:
         supplied = _without_dust(layout.supply_by_block @ x).reshape(len(self.blocks), 2, -1)
         quantity, reserve = supplied.swapaxes(0, 1)
         flows = x[layout.first_flow :][: layout.grid.flow_columns]
-        places = self.places(flows, x[layout.first_shed :] if self.demand.may_be_shed else None)
+        shed = _without_dust(x[layout.first_shed :])
         committed = self.commitment(x) | (quantity != 0)
-        arrays = (
-            committed,
-            quantity,
-            reserve,
-            quantity.sum(axis=1),
-            *self._usage(committed, quantity),
-        )
+        usage = self._usage(committed, quantity)
+        arrays = committed, quantity, reserve, quantity.sum(axis=1), *usage
         for array in arrays:
             array.flags.writeable = False
         return Schedule(
@@ -163,20 +154,17 @@ class Model:
             proven=True,
             tie_rule_applied=None,
             precision=PRECISION,
-            places=places,
+            places=self.places(flows, shed if len(shed) else 0 * self.load),
             charging=self._charging(x, quantity),
-            shortage_cost=self.demand.value_of_lost_load
-            * float(places.unserved.sum() if places else 0),
+            shortage_cost=self.demand.value_of_lost_load * float(shed.sum()),
         )
 
-    def places(self, flows: Floats, unserved: Floats | None = None) -> Places | None:
+    def places(self, flows: Floats, unserved: Floats) -> Places | None:
         if not (self.is_nodal or self.is_two_sided):
             return None
-        flows, unserved = (
-            _without_dust(each) for each in (flows, 0 * self.load if unserved is None else unserved)
-        )
-        flows, load, unserved = (x.reshape(-1, self.periods) for x in (flows, self.load, unserved))
-        return Places(self.layout.buses, flows, load, self.has_price.reshape(load.shape), unserved)
+        arrays = _without_dust(flows), self.load, self.has_price, unserved
+        by_period: list[Any] = [each.reshape(-1, self.periods) for each in arrays]
+        return Places(self.layout.buses, *by_period)
 
     def with_other_commitment(self, schedule: Schedule, committed: Flags) -> Schedule:
         startups, other_costs = self._usage(committed, schedule.quantity)

@@ -23,9 +23,8 @@ def price(auction: Auction) -> Settlement:
     if not auction.served and auction.bid_costs().sum() > schedule.precision * auction.gross_cost:
         prices = auction.marginal_prices.energy
         return auction.settle(prices, auction.bid_losses(prices), note=_NOBODY_CAN_PAY)
-    if not quantity.any() or (
-        _nobody_loses(auction) and not fixed_outputs(model.layout, schedule).any()
-    ):
+    has_fixed_outputs = fixed_outputs(model.layout, schedule).any()
+    if not quantity.any() or (_nobody_loses(auction) and not has_fixed_outputs):
         prices, proven = auction.marginal_prices.energy, True
         marginal_charges, startup_charges = np.zeros(quantity.shape), np.zeros(len(quantity))
     else:
@@ -42,9 +41,8 @@ def price(auction: Auction) -> Settlement:
     # changes nothing but the sum of the charges.
     margins = ((faced - marginal_charges) * quantity).sum(axis=1)
     startup_charges = np.minimum(startup_charges, margins - needed_revenues(auction, schedule))
-    rise = -(np.vdot(marginal_charges, quantity) + startup_charges.sum()) / (
-        auction.served or np.inf
-    )
+    excess = np.vdot(marginal_charges, quantity) + startup_charges.sum()
+    rise = -excess / (auction.served or np.inf)
     if abs(rise) > np.finfo(np.float64).eps * np.abs(prices).max():
         prices, marginal_charges = prices + rise, marginal_charges + rise
     totals = (marginal_charges * quantity).sum(axis=1) + startup_charges

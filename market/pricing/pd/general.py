@@ -140,10 +140,8 @@ class _Search:
         if prices is None:
             steps = _EXACT_STEPS if self._is_level else _ROUGH_STEPS
             prices = self._on_line(_golden_section(gap_at, steps))
-        starts, is_convex = (
-            [self._in_turns(committed, prices)],
-            len(model.load) == 1 and not gaps.may_lose.any(),
-        )
+        starts = [self._in_turns(committed, prices)]
+        is_convex = len(model.load) == 1 and not gaps.may_lose.any()
         if not is_convex and model.layout.matrix.nnz <= _LARGEST_FOR_DESCENT:
             cheapest = dispatch(model, committed)
             starts.append(gaps.priced(cheapest) if cheapest else None)

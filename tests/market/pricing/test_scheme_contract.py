@@ -135,6 +135,7 @@ def test_a_detail_becomes_a_column_but_overwrites_none():
             return auction.settle(20, details={self.key: 999})
 
     assert sim.clear("duopoly", schemes=Chatty("own")).markets["own"].tolist() == [999]
+    assert sim.clear("duopoly", schemes=Chatty("welfare")).markets["welfare"].tolist() == [999]
     with pytest.raises(InputError, match="may not be named 'price'"):
         sim.clear("duopoly", schemes=Chatty("price"))
 
