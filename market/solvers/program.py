@@ -80,6 +80,12 @@ class Program:
             row_upper=_extended(self.row_upper, upper, rows.shape[0]),
         )
 
+    def with_sizes_of(self, rows: Matrix) -> "Program":
+        """With a column more for the absolute value of each of these rows, at a cost of 1."""
+        sizes = sparse.eye_array(rows.shape[0])
+        wider = self.with_columns(Matrix((0, rows.shape[0])), 1)
+        return wider.with_rows(sparse.block_array([[rows, sizes], [-rows, sizes]]), lower=0)
+
     def joined(self, other: "Program", shared: int) -> "Program":
         """With the rows and columns of another, whose first `shared` columns are this one's."""
         count, own = len(other.row_lower), slice(shared, None)

@@ -38,7 +38,8 @@ def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
     cost = model.cost(schedule)
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
-    return replace(schedule, proven=proven, gap=0.0 if proven else gap), dispatched.basis
+    schedule = replace(model.with_least_on_links(schedule), proven=proven)
+    return replace(schedule, gap=0.0 if proven else gap), dispatched.basis
 
 
 def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:

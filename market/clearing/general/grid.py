@@ -83,6 +83,17 @@ class Grid:
         priced = rows.with_columns(Matrix(self.supply.T), 0, -np.inf)
         return priced.with_columns(Matrix(self.program.matrix.T), 0, -np.inf)
 
+    def with_least_on_links(self, flows: Floats) -> Floats:
+        """Flows that bring each bus the same. A solver leaves links full for no reason."""
+        links = np.flatnonzero(self.network.is_link.repeat(self.periods))
+        imports = self.supply[:, : flows.size] @ flows.ravel()
+        carried = sparse.eye_array(len(self.program.cost), format="csr")[links]
+        same = self.program.with_rows(self.supply, imports, imports)
+        x = Solver(same.with_sizes_of(carried)).solve("easing the links").x
+        if x is None:
+            return flows
+        return x[: len(same.cost)].clip(same.lower, same.upper)[: flows.size]
+
     def flows(self, exports: Floats) -> Floats:
         """By line and period, if the buses send out so much. Links carry none of it."""
         angles = self._angles((exports - self._shifted)[self._has_angle])

@@ -166,6 +166,13 @@ class Model:
         by_period: list[Any] = [each.reshape(-1, self.periods) for each in arrays]
         return Places(self.layout.buses, *by_period)
 
+    def with_least_on_links(self, schedule: Schedule) -> Schedule:
+        grid, places = self.layout.grid, schedule.places
+        if places is None or not places.flows[grid.network.is_link].any():
+            return schedule
+        flows = grid.with_least_on_links(places.flows)
+        return replace(schedule, places=self.places(flows, places.unserved))
+
     def with_other_commitment(self, schedule: Schedule, committed: Flags) -> Schedule:
         startups, other_costs = self._usage(committed, schedule.quantity)
         committed.flags.writeable = False

@@ -126,10 +126,5 @@ class Charges:
         if not self._has_idle_charges:
             return x
         held = held.admitting(x).with_fixed(np.arange(places), x[:places])
-        idle, sizes = (
-            sparse.eye_array(len(x), format="csr")[self._idle],
-            sparse.eye_array(len(self._idle)),
-        )
-        least = held.with_columns(Matrix((0, len(self._idle))), 1)
-        least = least.with_rows(sparse.block_array([[idle, sizes], [-idle, sizes]]), lower=0)
-        return Solver(least).solve("gu").solution[: len(x)]
+        idle = sparse.eye_array(len(x), format="csr")[self._idle]
+        return Solver(held.with_sizes_of(idle)).solve("gu").solution[: len(x)]

@@ -52,7 +52,7 @@ def price(auction: Auction) -> Settlement:
     details = {"duality_gap": gap, "duality_gap_bound": gap - distance}
     note = note * bool(distance) if is_whole else "pd found no prices at which nobody loses."
     settlement = auction.settle(prices, proven=is_whole, details=details, note=note)
-    return replace(settlement, schedule=schedule)
+    return replace(settlement, schedule=search.gaps.model.with_least_on_links(schedule))
 
 
 class _Search:

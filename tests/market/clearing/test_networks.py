@@ -73,6 +73,12 @@ def test_a_one_way_link_carries_nothing_back():
     assert results.flows[["flow", "shadow_price", "full"]].to_numpy().tolist() == [[0, 20, True]]
 
 
+def test_a_link_carries_no_more_than_it_must():
+    market = two_buses(70, 50)
+    market["lines"].append({"from_bus": "Hill", "to_bus": "City", "limit": 60})
+    assert sim.clear(market, schemes="pd,ac").flows["flow"].tolist() == pytest.approx([50, 20] * 2)
+
+
 def test_an_island_without_demand_has_no_price():
     results = sim.clear(two_buses(50, 0) | {"lines": []}, schemes="all")
     assert results.prices.query("bus == 'Hill'")["price"].isna().all()
