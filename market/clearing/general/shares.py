@@ -45,6 +45,8 @@ def share_prices(model: Model, schedule: Schedule) -> Floats:
     )
     solver = Solver(program)
     shares = solver.solve("aic").solution[-len(is_shared) :]
+    is_free = schedule.costs(model.marginal_bids, model.startup_bids) == 0
+    shares[is_free & ~schedule.quantity.any(axis=1)] = 1  # any would do, and ε makes 1 the best
     duals, weights = ValidDuals(solver, first_cap + len(owners)), model.price_weights(schedule)
     for weight in (_TIE_WEIGHT, 0):  # the second where what consumers pay has no floor
         amounts = np.append(weight * weights / (np.abs(weights).max() or 1), -shares[owners])
