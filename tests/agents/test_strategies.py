@@ -3,8 +3,8 @@ import pytest
 
 import sim
 from agents import Feedback, Strategy, make_strategy
+from agents.participants import BidCappedWarning
 from agents.strategies import STRATEGIES
-from agents.supplier import BidCappedWarning
 from market import Bid, InputError
 from scenarios import Scenario, load_scenario
 from tests.markets import supplier
