@@ -3,13 +3,14 @@
 import logging
 import math
 import statistics
-import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numpy as np
+import pyomo.opt
 
 import sim
 from benchmarks.baseline import faster_baseline
@@ -46,11 +47,9 @@ def small_round() -> list[str]:
 
 
 def small_trial() -> list[str]:
-    started = time.monotonic()
-    verdicts = sim.trial("load-pocket", schemes="mzu,ac,gu", workers=2).verdicts
-    assert verdicts["settled"].all()
-    spent = f"{seconds(time.monotonic() - started)} by the clock, on two workers"
-    return ["A trial of `load-pocket` under `mzu`, `ac` and `gu`", spent, "", "minutes"]
+    spent, results = timed(partial(sim.trial, "load-pocket", schemes="mzu,ac,gu"))
+    assert results.verdicts["settled"].all()
+    return ["A trial of `load-pocket` under `mzu`, `ac` and `gu`", seconds(spent), "", "minutes"]
 
 
 def _egret_cost(market: Scenario) -> float:
@@ -75,7 +74,11 @@ def _egret_cost(market: Scenario) -> float:
         generator["bus"] = name[:3]
     case.data["system"] |= {"reference_bus": network.buses[0], "reserve_shortfall_cost": 1e5}
     options = {"solver_options": {"mip_rel_gap": _GAP}, "ptdf_options": {"lazy": True}}
-    solved = solve_unit_commitment(case, "highs", solver_tee=False, **options)
+    # Only this interface takes Egret's warm start, and it lacks two things that Egret looks for.
+    solver = pyomo.opt.SolverFactory("appsi_highs")
+    solver.name, solver.reset = "highs", lambda: None
+    with mock.patch("pyomo.opt.SolverFactory", return_value=solver):
+        solved = solve_unit_commitment(case, "highs", solver_tee=False, **options)
     return float(solved.data["system"]["total_cost"])
 
 
