@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from market.schedule import Schedule
 from market.settlement import Settlement
 from market.solvers.options import Budget, SolverOptions
 from market.support.arrays import Floats, read_only
+from market.support.caching import once
 from market.system.demand import Demand
 from market.system.fleet import Fleet
 
@@ -49,7 +50,7 @@ class Auction:
         """For users' schemes: whether `price_day` prices it."""
         return self.backend.pick(compiled=False, general=True)
 
-    @cached_property
+    @once
     def tie_order(self) -> tuple[int, ...]:
         return tie_order(self.fleet, self.bids, self.listing)
 
@@ -76,7 +77,7 @@ class Auction:
             raise self._cleared.with_traceback(None)
         return self._cleared
 
-    @cached_property
+    @once
     def _cleared(self) -> Schedule | InfeasibleDemandError | UnsolvedError:
         try:
             return self.backend.clear(self)
@@ -87,17 +88,17 @@ class Auction:
         except UnsolvedError as failure:
             return failure
 
-    @cached_property
+    @once
     def least_cost(self) -> float:
         """The cost of that schedule, as bid, less what buyers bid and with any lost load."""
-        return float(self.bid_costs().sum()) + self.schedule.shortage_cost
+        return float(self._bid_costs.sum()) + self.schedule.shortage_cost
 
-    @cached_property
+    @once
     def gross_cost(self) -> float:
         """The size of the terms of that cost, against which rounding error is judged."""
         return self.schedule.gross_cost(self.marginal_bids, self.startup_bids)
 
-    @cached_property
+    @once
     def marginal_prices(self) -> MarginalPrices:
         return self.backend.marginal_prices(self)
 
@@ -107,7 +108,13 @@ class Auction:
 
     def bid_costs(self, schedule: Schedule | None = None) -> Floats:
         """What each unit's part in a schedule costs as bid; by default, the least-cost one."""
-        return (schedule or self.schedule).costs(self.marginal_bids, self.startup_bids)
+        if schedule is None:
+            return self._bid_costs.copy()
+        return schedule.costs(self.marginal_bids, self.startup_bids)
+
+    @once
+    def _bid_costs(self) -> Floats:
+        return self.schedule.costs(self.marginal_bids, self.startup_bids)
 
     def supply_cost(self, schedule: Schedule) -> float:
         """The same in all, for suppliers and stores."""
@@ -117,7 +124,7 @@ class Auction:
 
     def bid_profits(self, prices: Floats, reserve_prices: Floats | None = None) -> Floats:
         """Each unit's profit as bid, if it is paid `prices` for the least-cost schedule."""
-        return self.schedule.revenues(prices, self._or_marginal(reserve_prices)) - self.bid_costs()
+        return self.schedule.revenues(prices, self._or_marginal(reserve_prices)) - self._bid_costs
 
     def bid_losses(self, prices: Floats, reserve_prices: Floats | None = None) -> Floats:
         """What each unit then lacks to break even."""
@@ -154,6 +161,18 @@ class Auction:
         """Reserve is paid its marginal price unless a scheme sets another."""
         return self.marginal_prices.reserve if reserve_prices is None else reserve_prices
 
+    def at_demand(self, demand: Demand) -> "Auction":
+        """With the same bids, which need not be checked again."""
+        other = Auction.__new__(Auction)
+        other.fleet, other.options, other.listing = self.fleet, self.options, self.listing
+        other.marginal_bids, other.startup_bids = self.marginal_bids, self.startup_bids
+        other.bids, other.demand, other.backend = (
+            self.bids,
+            demand,
+            _backend_for(self.fleet, demand),
+        )
+        return other
+
     def with_bids(self, changes: Mapping[int, Bid]) -> "Auction":
         """The auction in which the units at these positions bid otherwise."""
         bids = list(self.bids)
@@ -164,7 +183,7 @@ class Auction:
             return variant
         return self._variants.setdefault(variant.bids, variant)  # each scheme will ask for it
 
-    @cached_property
+    @once
     def _variants(self) -> dict[tuple[Bid, ...], "Auction"]:
         return {self.bids: self}
 
@@ -206,8 +225,9 @@ def _checked_columns(fleet: Fleet, bids: Sequence[Bid]) -> tuple[Floats, Floats]
         raise InputError(f"{len(fleet)} suppliers submitted {len(bids)} bids")
     if set(map(type, bids)) != {Bid}:
         _check_each(fleet, bids)
-    marginal, startup = zip(*bids, strict=True)
-    if not math.isfinite(sum(marginal) + sum(startup)) or min(startup) < 0:
+    numbers = list(chain.from_iterable(bids))
+    marginal, startup = numbers[::2], numbers[1::2]
+    if not math.isfinite(sum(numbers)) or min(startup) < 0:
         _check_each(fleet, bids)
     return read_only(marginal), read_only(startup)
 

@@ -30,6 +30,7 @@ class Yardstick(NamedTuple):
 class ClearingHouse:
     def __init__(self, fleet: Fleet, options: SolverOptions | None = None) -> None:
         self.fleet, self.options = fleet, options or SolverOptions()
+        self._last: Auction | None = None
         self.auction = lru_cache(_REMEMBERED)(self._open)
         self.yardstick = lru_cache(_REMEMBERED)(self._yardstick)
 
@@ -41,7 +42,10 @@ class ClearingHouse:
 
     def _yardstick(self, bids: tuple[Bid, ...], demand: Demand) -> Yardstick:
         """Of a demand that can be met; NaN if no schedule is found in time."""
-        auction = self.auction(bids, demand, self.fleet.positions)
+        if (last := self._last) and last.bids is bids and last.backend.clears_in_bulk:
+            auction = last.at_demand(demand)
+        else:  # one that is slow to clear is worth sharing
+            auction = self._last = self.auction(bids, demand, self.fleet.positions)
         try:
             if self.fleet.is_two_sided or demand.may_be_shed:
                 return Yardstick.of(auction)

@@ -79,4 +79,4 @@ class Settlement:
             repeat(()) if schedule.charging is None else schedule.charging.tolist(),
             strict=False,
         )
-        return list(map(Statement._make, columns))
+        return [tuple.__new__(Statement, each) for each in columns]  # `_make` takes twice as long

@@ -1,12 +1,11 @@
 """Many cleared auctions that differ only in one owner's bids, for a scheme to price at once."""
 
-from functools import cached_property
-
 from market.auction import Auction
 from market.clearing.compiled.duals import demand_duals
 from market.clearing.compiled.variants import Rows, owned_costs
 from market.schedule import Schedule
 from market.support.arrays import Floats
+from market.support.caching import once
 
 
 class Variants(Auction):
@@ -17,7 +16,7 @@ class Variants(Auction):
         self.backend, self.rows = base.backend, rows
         self.marginal_bids, self.startup_bids = rows.marginal, rows.startup
 
-    @cached_property
+    @once
     def _cleared(self) -> Schedule:
         return Schedule.of_one_period(self.rows.quantity.view(), "search", proven=True)
 

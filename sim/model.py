@@ -159,8 +159,10 @@ class MarketModel(Model):
         if not auction.has_trade:
             return
         demand = auction.demand.total
-        by_bus = settlement.prices.reshape(-1, auction.demand.periods).tolist()
-        prices = [average_price(each, auction.demand) for each in by_bus]
+        prices = settlement.prices.ravel().tolist()
+        if (periods := auction.demand.periods) > 1:
+            by_bus = settlement.prices.reshape(-1, periods).tolist()
+            prices = [average_price(each, auction.demand) for each in by_bus]
         owners = auction.fleet.owners
         profits = dict.fromkeys(owners, 0.0)
         for owner, check in zip(owners, checks, strict=True):

@@ -27,19 +27,24 @@ class Check(NamedTuple):
     """The same with no side payment on either side: the literature's uplift."""
 
 
+_NOTHING = Check(0.0, 0.0, 0.0, 0.0)
+
+
 def check_statement(unit: Unit, cost: Cost, statement: Statement) -> Check:
     if len(statement.prices) > 1 or statement.reserve_prices[0] or not unit.is_plain:
         return _check_by_search(unit, cost, statement)
     (price,), (quantity,) = statement.prices, statement.quantity
-    if math.isnan(price):
-        return Check(0.0, 0.0, 0.0, 0.0)
-    true_cost = cost.marginal * quantity + cost.startup if statement.committed[0] else 0.0
+    (marginal_charge,), startup_charge = statement.marginal_adjustment, statement.startup_adjustment
+    is_on, margin = statement.committed[0], price - cost.marginal
+    is_involved = is_on or quantity or statement.side_payment or marginal_charge or startup_charge
+    # Most units, in most rounds, are idle at a price that could not cover their costs.
+    if math.isnan(price) or not (is_involved or margin * unit.capacity > cost.startup):
+        return _NOTHING
+    true_cost = cost.marginal * quantity + cost.startup if is_on else 0.0
     profit_at_price = price * quantity - true_cost
     profit = profit_at_price + statement.side_payment
 
-    margin = price - cost.marginal
     best = best_at_price = _best_profit(unit, margin, cost.startup)
-    (marginal_charge,), startup_charge = statement.marginal_adjustment, statement.startup_adjustment
     if marginal_charge or startup_charge:
         best = _best_profit(unit, margin - marginal_charge, cost.startup + startup_charge)
 
