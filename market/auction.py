@@ -166,11 +166,8 @@ class Auction:
         other = Auction.__new__(Auction)
         other.fleet, other.options, other.listing = self.fleet, self.options, self.listing
         other.marginal_bids, other.startup_bids = self.marginal_bids, self.startup_bids
-        other.bids, other.demand, other.backend = (
-            self.bids,
-            demand,
-            _backend_for(self.fleet, demand),
-        )
+        other.bids, other.demand = self.bids, demand
+        other.backend = _backend_for(self.fleet, demand)
         return other
 
     def with_bids(self, changes: Mapping[int, Bid]) -> "Auction":

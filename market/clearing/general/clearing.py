@@ -38,8 +38,8 @@ def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
     cost = model.cost(schedule)
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
-    schedule = replace(model.with_least_on_links(schedule), proven=proven)
-    return replace(schedule, gap=0.0 if proven else gap), dispatched.basis
+    schedule = model.with_least_on_links(schedule)
+    return replace(schedule, proven=proven, gap=0.0 if proven else gap), dispatched.basis
 
 
 def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:
@@ -71,20 +71,13 @@ def _checked(model: Model, solved: Solved) -> Schedule | None:
     if solved.x is None:
         return None
     schedule = model.schedule(solved.x)
-    cost, gross = (
-        model.cost(schedule),
-        schedule.gross_cost(model.marginal_bids, model.startup_bids),
-    )
+    cost, gross = model.cost(schedule), schedule.gross_cost(model.marginal_bids, model.startup_bids)
     if abs(cost - solved.value) > _SAME_COST * gross:
         raise UnsolvedError(f"the schedule costs {cost}, and HiGHS says {solved.value}")
-    return _without_idling(model, schedule)
+    return without_idling(model, schedule)
 
 
-def schedule_of(model: Model, x: Floats) -> Schedule:
-    return _without_idling(model, model.schedule(x))
-
-
-def _without_idling(model: Model, schedule: Schedule) -> Schedule:
+def without_idling(model: Model, schedule: Schedule) -> Schedule:
     """Switch off a block that supplies nothing, wherever that is allowed and costs no more."""
     committed, quantity, reserve = schedule.committed.copy(), schedule.quantity, schedule.reserve
     idle = committed & (quantity == 0) & (reserve == 0)

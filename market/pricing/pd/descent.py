@@ -8,7 +8,7 @@ priced exactly, so that every candidate is free of losses.
 import numpy as np
 from scipy import sparse
 
-from market.clearing.general.clearing import schedule_of
+from market.clearing.general.clearing import without_idling
 from market.pricing.pd.gaps import PENALTY, Candidate, Gaps
 from market.solvers.highs import Solved, Solver
 from market.solvers.options import Budget
@@ -43,7 +43,7 @@ class Descent:
             hoped = best.gap - step.value + gaps.reserve_value
             if hoped <= max(gaps.noise, _WORTH_A_STEP * best.gap) or not self._budget.seconds_left:
                 break
-            candidate = gaps.priced(schedule_of(gaps.model, step.solution))
+            candidate = gaps.priced(without_idling(gaps.model, gaps.model.schedule(step.solution)))
             if best.gap - candidate.gap < hoped / 2:
                 reach *= _SHRINKING
             best = min(best, candidate, key=lambda each: each.gap)
