@@ -1,7 +1,7 @@
 """One auction: bids and demand in, a least-cost schedule out, for any scheme to price."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -28,6 +28,9 @@ class Auction:
 
     `listing` gives the units in the order in which they win ties; by default, the fleet's.
     """
+
+    reopen: Callable[[tuple[Bid, ...], Demand, tuple[int, ...]], "Auction"] | None = None
+    """Where clearing is slow: how its clearing house opens others, each only once."""
 
     def __init__(
         self,
@@ -175,14 +178,27 @@ class Auction:
         bids = list(self.bids)
         for unit, bid in changes.items():
             bids[unit] = bid
-        variant = Auction(self.fleet, bids, self.demand, self.options, self.listing)
-        if self.backend.clears_quickly:
-            return variant
-        return self._variants.setdefault(variant.bids, variant)  # each scheme will ask for it
+        if self.reopen:
+            return self.reopen(tuple(bids), self.demand, self.listing)
+        return Auction(self.fleet, bids, self.demand, self.options, self.listing)
 
-    @once
-    def _variants(self) -> dict[tuple[Bid, ...], "Auction"]:
-        return {self.bids: self}
+    def with_commitment(self, known: Schedule) -> "Auction":
+        """This auction, if its solver had picked that schedule's commitment."""
+        other = self._twin()
+        other.backend.commitment = known
+        return other
+
+    def shuffled(self, seed: int) -> "Auction":
+        """This auction, with its units put to the solver in another order."""
+        other = self._twin()
+        order = np.random.default_rng(seed).permutation(len(self.fleet))
+        other.tie_order = other.listing = tuple(order.tolist())
+        return other
+
+    def _twin(self) -> "Auction":
+        other = self.at_demand(self.demand)
+        other.backend.precedent = self.backend.precedent
+        return other
 
     def can_do_without(self, units: Sequence[int]) -> bool:
         """False if the demand provably cannot be met without the units at these positions."""

@@ -12,7 +12,8 @@ from market.system.demand import Demand
 from market.system.fleet import Fleet
 
 # Enough for all schemes of one round to find the auction that the first of them opened.
-_REMEMBERED = 32
+REMEMBERED = 32
+_DAYS = 64
 
 
 class Yardstick(NamedTuple):
@@ -28,17 +29,42 @@ class Yardstick(NamedTuple):
 
 
 class ClearingHouse:
-    def __init__(self, fleet: Fleet, options: SolverOptions | None = None) -> None:
+    """The search for each day's schedule starts from the solution of the `usual_bids`.
+
+    So a schedule depends on those, and not on what else the house has cleared.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        options: SolverOptions | None = None,
+        usual_bids: tuple[Bid, ...] | None = None,
+        remembered: int = REMEMBERED,
+    ) -> None:
         self.fleet, self.options = fleet, options or SolverOptions()
+        self._usual_bids, self._remembered = usual_bids, remembered
         self._last: Auction | None = None
-        self.auction = lru_cache(_REMEMBERED)(self._open)
-        self.yardstick = lru_cache(_REMEMBERED)(self._yardstick)
+        self._auction = lru_cache(remembered)(self._open)
+        self._precedent = lru_cache(_DAYS)(self._open_usual)
+        self.yardstick = lru_cache(_DAYS)(self._yardstick)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return ClearingHouse, (self.fleet, self.options)  # a copy starts with nothing remembered
+        """A copy starts with nothing remembered."""
+        return ClearingHouse, (self.fleet, self.options, self._usual_bids, self._remembered)
+
+    def auction(self, bids: tuple[Bid, ...], demand: Demand, listing: tuple[int, ...]) -> Auction:
+        return self._auction(bids, demand, listing)
 
     def _open(self, bids: tuple[Bid, ...], demand: Demand, listing: tuple[int, ...]) -> Auction:
-        return Auction(self.fleet, bids, demand, self.options, listing)
+        auction = Auction(self.fleet, bids, demand, self.options, listing)
+        if not auction.backend.clears_quickly:
+            auction.reopen = self.auction
+        if demand.periods > 1 and self._usual_bids:
+            auction.backend.precedent = self._precedent(self._usual_bids, demand)
+        return auction
+
+    def _open_usual(self, bids: tuple[Bid, ...], demand: Demand) -> Auction:
+        return Auction(self.fleet, bids, demand, self.options)
 
     def _yardstick(self, bids: tuple[Bid, ...], demand: Demand) -> Yardstick:
         """Of a demand that can be met; NaN if no schedule is found in time."""

@@ -57,7 +57,8 @@ class MarketModel(Model):
 
         demand_seed, supplier_seed = np.random.SeedSequence(seed).spawn(2)
         self._demands = market.demands(np.random.default_rng(demand_seed))
-        self._given_seed, house = seed, _house or ClearingHouse(market.fleet, solver)
+        self._given_seed, self._truthful_bids = seed, truthful_bids(market.costs)
+        house = _house or ClearingHouse(market.fleet, solver, self._truthful_bids)
         self.iso = ISOAgent(self, house, schemes[0], shuffle, _monitor(market, house.options))
         self.participants = [
             AGENT_OF_KIND[unit.kind](
@@ -76,7 +77,6 @@ class MarketModel(Model):
         self.suppliers, self.buyers, self.stores = (
             [each for each in self.participants if each.unit.kind == kind] for kind in AGENT_OF_KIND
         )
-        self._truthful_bids = truthful_bids(market.costs)
         self.rules = Rules.of(schemes[0], market.caps, market.costs, self.iso.monitor)
         self.players = form_players(market.fleet, [each.strategy for each in self.participants])
         self.next_demand = next(self._demands)

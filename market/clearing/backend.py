@@ -24,6 +24,7 @@ class Book(Protocol):
     startup_bids: Floats
     listing: tuple[int, ...]
     options: SolverOptions
+    backend: "Backend"
 
     def __hash__(self) -> int: ...
 
@@ -46,6 +47,8 @@ def is_papers_market(fleet: Fleet, demand: Demand) -> bool:
 
 class MarginalPrices:
     """λ* by period, and on a network by bus and period. `reserve` is None where none is traded."""
+
+    __slots__ = "_range", "energy", "reserve"
 
     def __init__(
         self, energy: Floats, reserve: Floats | None, dual_range: Floats | Callable[[], Floats]
@@ -73,6 +76,10 @@ class Backend(ABC):
     """Whether it clears many variants of an auction at once."""
     clears_quickly: bool
     """Whether a search may clear hundreds of other bids."""
+    precedent: Book | None = None
+    """An auction of the same demand, from whose solution the search may start."""
+    commitment: Schedule | None = None
+    """A schedule whose commitment is to be taken with no search."""
 
     @abstractmethod
     def pick(self, *, compiled: Form, general: Form) -> Form:

@@ -38,6 +38,13 @@ ONE_PERIOD: dict[str, float] = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
 }
+ROUNDING: dict[str, float] = {
+    # For a few open commitments, where these would only repeat the work.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_allow_restart": False,
+}
+_ANY_SIMPLEX, _DUAL_SIMPLEX = 0, 1
 _THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _NO_DUAL = 1e-7
@@ -169,6 +176,14 @@ class Solver:
         if result.found and not self._is_mip:
             result = result._replace(basis=highs.getBasis())
         return result if result.value < cutoff else result._replace(x=None)
+
+    def solve_from(self, basis: Basis, activity: str, cutoff: float = math.inf) -> Solved:
+        """An LP, from any basis of a like one. If only costs differ, the primal method is best."""
+        self.highs.setOptionValue("simplex_strategy", _ANY_SIMPLEX if basis else _DUAL_SIMPLEX)
+        try:
+            return self.solve(activity, cutoff=cutoff, start=basis)
+        finally:
+            self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
 
     def _run_lightly(self) -> None:
         """Without presolve, which is slow, unless the simplex method alone loses its way."""

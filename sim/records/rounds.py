@@ -8,14 +8,14 @@ import numpy as np
 
 from market import Auction, Demand, Settlement
 from market.audit.checks import Check
+from market.clearing.backend import MarginalPrices
 from market.clearing_house import Yardstick
 from market.support.arrays import Floats
 
 
 class Cleared(NamedTuple):
     settlement: Settlement
-    marginal_prices: tuple[Floats, Floats, Floats | None] | None
-    """Of energy; the range of its valid duals; and of reserve."""
+    marginal_prices: MarginalPrices | None
     bid_cost: float
     efficient: Yardstick
     checks: Floats
@@ -29,10 +29,9 @@ class Cleared(NamedTuple):
         checks: Sequence[Check],
         efficient: Yardstick,
     ) -> "Cleared":
-        marginal = auction.marginal_prices if auction.has_trade else None
         return cls(
             settlement,
-            (marginal.energy, marginal.dual_range, marginal.reserve) if marginal else None,
+            auction.marginal_prices if auction.has_trade else None,
             auction.supply_cost(settlement.schedule),
             efficient,
             np.fromiter(chain.from_iterable(checks), np.float64).reshape(len(checks), -1),

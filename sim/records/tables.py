@@ -208,11 +208,11 @@ class _Columns:
 
     def prices(self) -> dict[str, ArrayLike]:
         shape = self.load.shape[1:]
-        marginal = self._stack(lambda c: c.marginal_prices and c.marginal_prices[0], *shape)
+        marginal = self._stack(lambda c: c.marginal_prices and c.marginal_prices.energy, *shape)
         marginal[~self.network.has_price] = np.nan
         unserved = self.network.unserved + 0 * self.profit[:, :1, None]
         ends = self._stack(
-            lambda c: c.marginal_prices and c.marginal_prices[1].reshape(2, *shape), 2, *shape
+            lambda c: c.marginal_prices and c.marginal_prices.dual_range.reshape(2, *shape), 2, *shape
         )
         return {
             "demand": self.load,
@@ -220,7 +220,7 @@ class _Columns:
             "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, *shape),
             "marginal_price": marginal,
             "marginal_reserve_price": self._stack(
-                lambda c: c.marginal_prices and c.marginal_prices[2], *shape
+                lambda c: c.marginal_prices and c.marginal_prices.reserve, *shape
             ),
             "lowest_dual": ends[:, 0],
             "highest_dual": ends[:, 1],

@@ -12,12 +12,14 @@ from market.clearing.backend import Backend, Book, Form, MarginalPrices, is_pape
 from market.clearing.compiled.backend import Compiled
 from market.clearing.general import clearing, infeasibility, prices
 from market.clearing.general.blocks import fleet_blocks
+from market.clearing.general.commitment import footing_of
+from market.clearing.general.footing import Footing
 from market.clearing.general.grid import grid_of
 from market.clearing.general.layout import Layout
 from market.clearing.general.model import PRECISION, Model
 from market.errors import InputError
 from market.schedule import Schedule
-from market.solvers.highs import Basis
+from market.solvers.highs import Basis, Solver
 from market.solvers.options import Budget
 from market.support.arrays import Floats
 from market.system.demand import Demand
@@ -29,6 +31,7 @@ _LARGEST_EXACT = 500  # units times periods
 _FEW_UNITS, _FEW_UNIT_PERIODS, _FEW_LINES = 10, 40, 50
 _ONE_BUS = Network({"": [1.0]}, [])
 _ROUNDING = 1e-9  # MW
+_DAYS_REMEMBERED = 64
 
 
 class General(Backend):
@@ -57,8 +60,10 @@ class General(Backend):
 
     def clear(self, book: Book) -> Schedule:
         model, budget = model_of(book), self.start_budget(book)
-        if (schedule := _unless_lines_bind(book, model)) is None:
-            schedule, self._basis = clearing.clear(model, budget)
+        if self.commitment:
+            schedule, self._basis = clearing.clear_as(model, self.commitment)
+        elif not (schedule := _unless_lines_bind(book, model)):
+            schedule, self._basis = clearing.clear(model, budget, footing(self.precedent or book))
         validate(book.fleet, book.demand, schedule)
         return schedule
 
@@ -70,8 +75,7 @@ class General(Backend):
         return prices.dual_range(model_of(book), book.schedule, self._basis)
 
     def relaxed_prices(self, book: Book) -> tuple[Floats, Floats]:
-        model = model_of(book)
-        return model.split(prices.relaxation(model, book.schedule).prices)
+        return model_of(book).split(relaxed(book).prices)
 
     def can_do_without(self, book: Book, units: Sequence[int]) -> bool:
         return infeasibility.can_do_without(model_of(book), units, self.start_budget(book))
@@ -84,6 +88,28 @@ def model_of(book: Book) -> Model:
     form = demand.periods, any(demand.reserves), demand.may_be_shed
     layout = layouts(fleet, *form, book.tie_order)
     return Model(layout, book.marginal_bids, book.startup_bids, demand)
+
+
+@lru_cache(maxsize=_DAYS_REMEMBERED)
+def footing(book: Book) -> Footing | None:
+    """Of its commitment problem."""
+    precedent = book.backend.precedent
+    start = footing(precedent) if precedent else None
+    return footing_of(model_of(book), start)
+
+
+def relaxed(book: Book) -> prices.Relaxed:
+    """Its LP relaxation, with none of the rows that only speed a commitment solve."""
+    precedent = book.backend.precedent
+    start = _relaxed_footing(precedent) if precedent else None
+    return prices.relaxation(model_of(book), book.schedule, footing=start)
+
+
+@lru_cache(maxsize=_DAYS_REMEMBERED)
+def _relaxed_footing(book: Book) -> Footing:
+    model = model_of(book)
+    solved = Solver(model.program.relaxed()).solve("solving the relaxation")
+    return Footing.of(model.layout, solved.basis)
 
 
 def _is_small(fleet: Fleet, periods: int) -> bool:

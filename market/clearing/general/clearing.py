@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from market.clearing.general.commitment import commit
+from market.clearing.general.footing import Footing
 from market.clearing.general.infeasibility import why_infeasible
 from market.clearing.general.model import Model
 from market.errors import InfeasibleDemandError, UnsolvedError
@@ -20,26 +21,37 @@ _PRIMAL = 4  # among HiGHS's simplex strategies
 _SAME_COST = 1e-7  # relative, between the model's objective and the cost worked out apart from it
 
 
-def clear(model: Model, budget: Budget) -> tuple[Schedule, Basis]:
+def clear(model: Model, budget: Budget, footing: Footing | None) -> tuple[Schedule, Basis]:
     """With the basis of its dispatch."""
-    solved = commit(model, model.program, "committing", budget)
+    solved = commit(model, model.program, "committing", budget, footing=footing)
     if solved.x is None:
         if solved.finished:
             raise InfeasibleDemandError(why_infeasible(model, budget))
         raise UnsolvedError("no schedule was found within the time limit, and none was ruled out")
-    dispatched, has_stores = solved, model.layout.charging is not None
-    if solved.basis is None or model.reserves.any() or has_stores:
-        solver = Solver(model.dispatch_program(model.available(model.schedule(solved.x))))
-        dispatched = solver.solve("dispatching", start=solved.basis)
-        if has_stores and dispatched.found:
-            dispatched = dispatched._replace(x=_with_least_storing(model, solver, dispatched))
-    if (schedule := _checked(model, dispatched)) is None:
-        raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
+    if solved.basis is None or model.reserves.any() or model.layout.charging is not None:
+        schedule, basis = clear_as(model, model.schedule(solved.x), solved.basis)
+    else:
+        schedule, basis = _finished(model, solved)
     cost = model.cost(schedule)
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
-    schedule = model.with_least_on_links(schedule)
-    return replace(schedule, proven=proven, gap=0.0 if proven else gap), dispatched.basis
+    return replace(schedule, proven=proven, gap=0.0 if proven else gap), basis
+
+
+def clear_as(model: Model, known: Schedule, start: Basis = None) -> tuple[Schedule, Basis]:
+    """The same with the commitment of a known schedule."""
+    solver = Solver(model.dispatch_program(model.available(known)))
+    dispatched = solver.solve("dispatching", start=start)
+    if model.layout.charging is not None and dispatched.found:
+        dispatched = dispatched._replace(x=_with_least_storing(model, solver, dispatched))
+    schedule, basis = _finished(model, dispatched)
+    return replace(schedule, proven=known.proven, gap=known.gap), basis
+
+
+def _finished(model: Model, dispatched: Solved) -> tuple[Schedule, Basis]:
+    if (schedule := _checked(model, dispatched)) is None:
+        raise UnsolvedError("HiGHS gave a commitment that meets the demand only approximately")
+    return model.with_least_on_links(schedule), dispatched.basis
 
 
 def _with_least_storing(model: Model, solver: Solver, solved: Solved) -> Floats:

@@ -1,17 +1,32 @@
-"""Choosing a commitment, in the way that suits the size of the market."""
+"""Choosing a commitment, in the way that suits the size of the market.
+
+A day goes from its tightened relaxation to a schedule near it, and to HiGHS's own search only if
+the gap is still open. No step depends on what was solved before, other than through a `Footing`.
+"""
 
 import math
 from collections.abc import Sequence
 
-from market.clearing.general.lazy_limits import solve_with_lazy_limits
+import numpy as np
+
+from market.clearing.general.footing import Footing
+from market.clearing.general.lazy_limits import Watch, has_many_limits
 from market.clearing.general.model import Model
+from market.clearing.general.relaxation import Relaxation
 from market.solvers.branching import branch_and_bound
-from market.solvers.highs import Solved, Solver
+from market.solvers.cuts import WHOLE
+from market.solvers.highs import ROUNDING, Solved, Solver
 from market.solvers.options import Budget
 from market.solvers.program import Program
+from market.support.arrays import Floats
 
 _FEW_SWITCHES = 10
-_FEW_FLOWS = 500  # lines times periods, up to which a second solve costs more than all the limits
+_BRANCHING_EFFORT = 1_500_000  # nodes times the entries of the matrix
+_FEWEST_NODES = 40
+_ROUNDING_GAP = 0.25  # of the gap that is allowed
+_WITHIN = 0.999  # of that gap, so that rounding error cannot take a schedule beyond it
+_SAME_VALUE = 1e-10  # relative
+_REDUCED_COST_ERROR = 1e-6  # in the solver's unit of money
 
 
 def commit(
@@ -21,6 +36,7 @@ def commit(
     budget: Budget,
     cutoff: float = math.inf,
     absent: Sequence[int] = (),
+    footing: Footing | None = None,
 ) -> Solved:
     """Solves the model's programme, or a variant of it.
 
@@ -29,9 +45,118 @@ def commit(
     layout = model.layout
     if len(layout.switches) == 0:
         return Solver(program.relaxed()).solve(activity, budget, cutoff)
-    if len(layout.switches) <= _FEW_SWITCHES and program.is_small:
-        return branch_and_bound(program, layout.switches, cutoff)
+    if _is_tiny(model, program):
+        return branch_and_bound(Solver(program.relaxed()), layout.switches, cutoff)
     program = model.with_enough_committed(program, absent)
-    if layout.grid.flow_columns > _FEW_FLOWS:
-        return solve_with_lazy_limits(model, program, activity, budget, cutoff)
-    return Solver(program).solve(activity, budget, cutoff)
+    if model.periods == 1 and not has_many_limits(model):
+        return Solver(program).solve(activity, budget, cutoff)
+    relaxation = Relaxation(model, program, activity, footing)
+    search = _Search(model, program, relaxation.watch, activity, budget, cutoff)
+    return search.of_day(relaxation) if model.periods > 1 else search.of_period(relaxation)
+
+
+def footing_of(model: Model, start: Footing | None) -> Footing | None:
+    """None where `commit` has no use for one."""
+    if model.periods == 1 or not len(model.layout.switches) or _is_tiny(model, model.program):
+        return None
+    program = model.with_enough_committed(model.program)
+    return Relaxation(model, program, "solving the relaxation", start).footing()
+
+
+def _is_tiny(model: Model, program: Program) -> bool:
+    return len(model.layout.switches) <= _FEW_SWITCHES and program.is_small
+
+
+class _Search:
+    """Keeps the best schedule, and the bound that has been proven."""
+
+    def __init__(
+        self,
+        model: Model,
+        program: Program,
+        watch: Watch,
+        activity: str,
+        budget: Budget,
+        cutoff: float,
+    ) -> None:
+        self._model, self._program, self._watch = model, program, watch
+        self._activity, self._budget, self._cutoff = activity, budget, cutoff
+        self._best = Solved(None, math.inf, -math.inf, False)
+
+    def of_period(self, relaxation: Relaxation) -> Solved:
+        if not (relaxed := relaxation.solve(self._cutoff)).found:
+            return relaxed
+        self._prove(relaxed.value)
+        while not self._best.finished:
+            solver = Solver(self._watch.program)
+            solved = solver.solve(self._activity, self._budget, self._cutoff, self._best.x)
+            if solved.x is None and (solved.finished or not self._best.found):
+                return solved
+            if self._take(solved):
+                return solved._replace(bound=max(self._best.bound, solved.bound))
+            self._prove(solved.bound)
+            if not solved.finished:
+                break
+        return self._best
+
+    def of_day(self, relaxation: Relaxation) -> Solved:
+        if (relaxed := relaxation.tightened(self._budget.gap, self._cutoff)).x is None:
+            return relaxed
+        self._prove(relaxed.value)
+        solver = relaxation.solver
+        penalties = np.abs(solver.reduced_costs()) - _REDUCED_COST_ERROR * solver.money_unit
+        if self._budget.seconds_left:
+            self._round(solver, relaxed.x)
+        while not self._best.finished:
+            # Whatever would cost too much to move stays where the relaxation has it.
+            target, program, known = self._target, self._watch.program, self._best.x
+            is_held = program.is_integer & (relaxed.value + penalties > target)
+            if known is not None:
+                is_held &= known.round() == relaxed.x.round()
+            narrowed = program.with_fixed(np.flatnonzero(is_held), relaxed.x[is_held].round())
+            solved = Solver(narrowed).solve(self._activity, self._budget, self._cutoff, known)
+            is_within_limits = self._take(solved)
+            self._prove(min(target, solved.bound if solved.found or not solved.finished else target))
+            if is_within_limits or not solved.found or not solved.finished:
+                return self._best._replace(finished=solved.finished or self._best.finished)
+        return self._best
+
+    def _round(self, solver: Solver, x: Floats) -> None:
+        """Looks for a schedule near the relaxed one."""
+        switches, program = self._model.layout.switches, self._watch.program
+        is_whole = np.abs(x[switches] - x[switches].round()) <= WHOLE
+        nodes, gap = _BRANCHING_EFFORT // program.matrix.nnz, self._budget.gap * _ROUNDING_GAP
+        if is_whole.all():
+            self._take(Solved(x, float(program.cost @ x), -math.inf, True))
+        elif nodes >= _FEWEST_NODES:
+            solved = branch_and_bound(solver, switches, self._cutoff, gap, WHOLE, nodes)
+            self._take(solved._replace(basis=None))
+            self._prove(solved.bound)
+        else:
+            near = program.with_fixed(switches[is_whole], x[switches[is_whole]].round())
+            budget = self._budget._replace(gap=gap)
+            self._take(Solver(near, **ROUNDING).solve(self._activity, budget, self._cutoff))
+
+    def _take(self, solved: Solved) -> bool:
+        """False if it has no schedule, or one that breaks a limit: that is dispatched anew."""
+        if solved.x is None:
+            return False
+        if not (is_within_limits := not self._watch.add_limits_broken_by(solved.x)):
+            held = self._model.layout.with_commitment(self._program, self._model.commitment(solved.x))
+            solved = Solver(held).solve(self._activity, cutoff=min(self._cutoff, self._best.value))
+        if solved.x is not None and solved.value < self._best.value:
+            self._best = self._best._replace(x=self._watch.without_flows(solved.x), value=solved.value)
+            self._prove(self._best.bound)
+        return is_within_limits
+
+    def _prove(self, bound: float) -> None:
+        bound = max(bound, self._best.bound)
+        self._best = self._best._replace(bound=bound, finished=bound >= self._target)
+
+    @property
+    def _target(self) -> float:
+        """A schedule must cost less than this for the search to go on."""
+        if not self._best.found:
+            return self._cutoff
+        gap = max(_SAME_VALUE, self._budget.gap * (_WITHIN if self._model.periods > 1 else 1))
+        return self._best.value - gap * abs(self._best.value)

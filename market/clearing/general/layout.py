@@ -94,6 +94,16 @@ class Layout:
         return Matrix(listed[rows.ravel()])
 
     @cached_property
+    def by_kind(self) -> tuple[Indices, Indices]:
+        """The columns and rows in an order that no listing changes, but for twins."""
+        firsts: dict[tuple[Block, int], int] = {}
+        places = enumerate(zip(self.blocks, self.buses.tolist(), strict=True))
+        kinds = np.array([*(firsts.setdefault(kind, at) for at, kind in places), len(self.blocks)])
+        heights = [len(self.blocks[place].program.row_lower) for place in self._listing]
+        rows = np.append([-1] * self.supply.shape[0], kinds[self._listing].repeat(heights))
+        return kinds[self.block_of_column].argsort(kind="stable"), rows.argsort(kind="stable")
+
+    @cached_property
     def most_committed(self) -> Matrix:
         """By period, what the commitments allow in all."""
         maps = [self.blocks[place].most_committed for place in self._listing]

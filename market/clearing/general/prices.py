@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from market.clearing.general.footing import Footing
 from market.clearing.general.model import Model
 from market.errors import UnsolvedError
 from market.schedule import Schedule
@@ -15,7 +16,7 @@ from market.support.arrays import Floats, read_only
 _RANGE_EFFORT = 20_000_000  # solves times the entries of the matrix
 
 
-class Relaxation(NamedTuple):
+class Relaxed(NamedTuple):
     x: Floats
     value: float
     prices: Floats
@@ -33,12 +34,15 @@ def dual_range(model: Model, schedule: Schedule, basis: Basis = None) -> Floats:
     return read_only([model.by_bus(end) for end in ends])
 
 
-def relaxation(model: Model, schedule: Schedule, program: Program | None = None) -> Relaxation:
+def relaxation(
+    model: Model, schedule: Schedule, program: Program | None = None, footing: Footing | None = None
+) -> Relaxed:
     """The LP relaxation of the problem, or of a variant of it, with the duals that cost least."""
     solver = Solver((program or model.program).relaxed())
-    solved = solver.solve("solving the relaxation")
+    start = footing.basis(model.layout, solver.program) if footing else None
+    solved = solver.solve_from(start, "solving the relaxation")
     x, duals = solved.solution, ValidDuals(solver, len(model.requirements))
-    return Relaxation(x, solved.value, _cheapest(duals, model, schedule))
+    return Relaxed(x, solved.value, _cheapest(duals, model, schedule))
 
 
 def _held_duals(model: Model, schedule: Schedule, basis: Basis) -> ValidDuals:

@@ -10,7 +10,7 @@ from scipy import sparse
 from market.auction import Auction
 from market.clearing.general.backend import model_of
 from market.clearing.general.clearing import CLOSED_GAP
-from market.clearing.general.prices import Relaxation, relaxation
+from market.clearing.general.prices import Relaxed, relaxation
 from market.pricing.by_price import is_idle_at_a_cost, needed_revenues
 from market.pricing.losses import duty_to_run
 from market.schedule import Schedule
@@ -52,10 +52,10 @@ class Gaps:
         self._each_alone = Solver(model.uncoupled.relaxed())
         self.money_unit = self._each_alone.money_unit
 
-    def peak(self, program: Program | None = None) -> Relaxation:
+    def peak(self, program: Program | None = None) -> Relaxed:
         """The prices of greatest dual value."""
         x, value, prices = relaxation(self.model, self._auction.schedule, program or self.relaxed)
-        return Relaxation(x, value + self.reserve_value, prices[self.model.layout.balance_rows])
+        return Relaxed(x, value + self.reserve_value, prices[self.model.layout.balance_rows])
 
     def priced(self, schedule: Schedule, penalty: float = PENALTY) -> Candidate:
         """With the prices of greatest dual value at which the schedule makes no loss."""

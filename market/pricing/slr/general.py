@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from market.auction import Auction
-from market.clearing.general.backend import model_of
+from market.clearing.general.backend import footing, model_of
 from market.clearing.general.clearing import CLOSED_GAP
 from market.clearing.general.commitment import commit
 from market.pricing.by_price import smallest_adder
@@ -33,7 +33,7 @@ def price(auction: Auction) -> Settlement:
         unserved_at = (marginal + adder).ravel()
         program = relaxed.with_cost(np.append(model.program.cost, unserved_at))
         activity = f"slr, trying an adder of {adder:.6g}"
-        cheaper = commit(model, program, activity, budget, cutoff)
+        cheaper = commit(model, program, activity, budget, cutoff, footing=footing(auction))
         if cheaper.x is None:
             break
         # Once more with the commitment fixed, free of the slack in HiGHS's integers.

@@ -1,10 +1,12 @@
 """What each unit saves a general market. Each costs a commitment solve of its own."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
 from market.auction import Auction
-from market.clearing.general.backend import model_of
+from market.clearing.general.backend import footing, model_of, relaxed
 from market.clearing.general.commitment import commit
 from market.clearing.general.model import Model
 from market.clearing.general.prices import relaxation
@@ -47,13 +49,12 @@ def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
 
 def _bounds_without_each(auction: Auction, model: Model) -> Floats:
     """The Lagrangian bound at the relaxation's prices: its value plus the unit's profit in it."""
-    relaxed = relaxation(model, auction.schedule)
-    if relaxed.prices.max() > auction.demand.value_of_lost_load:
-        relaxed = relaxation(
-            model, auction.schedule, _with_lost_load(auction, model, model.program)
-        )
-    net_costs = model.layout.by_block(model.net_costs(relaxed.prices))
-    bounds: Floats = relaxed.value - net_costs @ relaxed.x[: net_costs.shape[1]]
+    x, value, prices = relaxed(auction)
+    if prices.max() > auction.demand.value_of_lost_load:
+        program = _with_lost_load(auction, model, model.program)
+        x, value, prices = relaxation(model, auction.schedule, program)
+    net_costs = model.layout.by_block(model.net_costs(prices))
+    bounds: Floats = value - net_costs @ x[: net_costs.shape[1]]
     return bounds
 
 
@@ -64,15 +65,16 @@ def _solve_without(
     if not budget.seconds_left:
         return Solved(None, np.inf, -np.inf, False), False
     program = model.program_without([unit])
-    solved = commit(model, program, activity, budget, absent=[unit])
+    solve = partial(commit, activity=activity, budget=budget, absent=[unit], footing=footing(auction))
+    solved = solve(model, program)
     if solved.found or not solved.finished:
         return solved, False
     program = _with_lost_load(auction, model, program)
-    solved = commit(model, program, activity, budget, absent=[unit])
+    solved = solve(model, program)
     if solved.finished and not solved.found:  # it relieved a line of power that cannot be stopped
         spills = -sparse.eye_array(len(model.load))
         program = program.with_columns(spills, auction.demand.value_of_lost_load)
-        solved = commit(model, program, activity, budget, absent=[unit])
+        solved = solve(model, program)
     return solved, True
 
 
