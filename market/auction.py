@@ -20,6 +20,7 @@ from market.system.demand import Demand
 from market.system.fleet import Fleet
 
 _ROUNDING = 1e-9
+_SHUFFLES = 3
 _ON_SHEDDING = " With shed_load = true, or --shed-load, demand may go unserved at a scarcity price."
 
 
@@ -188,12 +189,14 @@ class Auction:
         other.backend.commitment = known
         return other
 
-    def shuffled(self, seed: int) -> "Auction":
-        """This auction, with its units put to the solver in another order."""
-        other = self._twin()
-        order = np.random.default_rng(seed).permutation(len(self.fleet))
-        other.tie_order = other.listing = tuple(order.tolist())
-        return other
+    @once
+    def shuffles(self) -> list["Auction"]:
+        """This auction, with its units put to the solver in a few other orders."""
+        others = [self._twin() for _ in range(_SHUFFLES)]
+        for seed, other in enumerate(others):
+            order = np.random.default_rng(seed).permutation(len(self.fleet))
+            other.tie_order = other.listing = tuple(order.tolist())
+        return others
 
     def _twin(self) -> "Auction":
         other = self.at_demand(self.demand)

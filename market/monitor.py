@@ -1,14 +1,14 @@
 """The market monitor, which knows the true costs and holds bids to markups on them."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
 from market.auction import Auction
 from market.bids import Bid, Cost
 from market.solvers.options import SolverOptions
-from market.support.arrays import Flags, Floats
+from market.support.arrays import Floats
 from market.system.demand import Demand
 from market.system.fleet import Fleet
 
@@ -29,23 +29,24 @@ class Monitor:
         marked_up = reference + np.abs(reference) * np.array(markups, dtype=np.float64)
         self._ceilings = np.where(np.isnan(marked_up) | fleet.is_buyer[:, None], np.inf, marked_up)
 
-    def ceilings(self, demand: Demand) -> Floats:
-        """The highest (b, f) that each unit may bid at this demand."""
-        if not self._pivotal_only:
-            return self._ceilings
-        is_held = pivotal_units(self._fleet, demand, self._options)
-        return np.where(is_held[:, None], self._ceilings, np.inf)
+    def ceilings(self, demand: Demand, units: Sequence[int]) -> Floats:
+        """The highest (b, f) that these units may bid at this demand."""
+        ceilings = self._ceilings[units]
+        if self._pivotal_only:
+            is_pivotal, owners = pivot_test(self._fleet, demand, self._options), self._fleet.owners
+            ceilings[[not is_pivotal(owners[unit]) for unit in units]] = np.inf
+        return ceilings
 
     def mitigate(self, bids: Sequence[Bid], demand: Demand) -> list[Bid]:
-        return list(map(Bid._make, np.minimum(bids, self.ceilings(demand)).tolist()))
+        held = np.array(bids, np.float64)
+        above = np.flatnonzero((held > self._ceilings).any(axis=1)).tolist()
+        held[above] = np.minimum(held[above], self.ceilings(demand, above))
+        return list(map(Bid._make, held.tolist()))
 
 
 @lru_cache(maxsize=1024)
-def pivotal_units(fleet: Fleet, demand: Demand, options: SolverOptions) -> Flags:
-    """Those of the owners without whom the demand cannot be met."""
+def pivot_test(fleet: Fleet, demand: Demand, options: SolverOptions) -> Callable[[str], bool]:
+    """Tells whether the demand cannot be met without an owner. Each answer takes a solve."""
     # With nothing to minimise, the first schedule that is found settles it.
     auction = Auction(fleet, [Bid(0.0, 0.0)] * len(fleet), demand, options)
-    is_pivotal = np.zeros(len(fleet), dtype=np.bool_)
-    for owned in fleet.units_by_owner.values():
-        is_pivotal[owned] = not auction.can_do_without(owned)
-    return is_pivotal
+    return cache(lambda owner: not auction.can_do_without(fleet.units_by_owner[owner]))

@@ -13,14 +13,26 @@ from market import Demand
 from scenarios.schema import MOST_PERIODS, Amount, Section
 
 _FORMS = {
-    None: ({"constant"}, {"profile"}, {"day"}, {"day", "reserves"}),
+    None: ({"constant"}, {"profile"}, {"day"}, {"day", "reserves"}, {"days"}),
     "uniform": ({"low", "high"},),
     "normal": ({"mean", "std"},),
 }
 
 
+class Day(Section):
+    """One of several. A bare list also serves."""
+
+    day: list[Amount] = Field(min_length=1, max_length=MOST_PERIODS)
+    reserves: list[Amount] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_list(cls, value: Any) -> Any:
+        return {"day": value} if isinstance(value, list | tuple) else value
+
+
 class DemandProcess(Section):
-    """Constant, a profile, a day, or drawn at random. A bare number or list also serves."""
+    """Constant, a profile, days, or drawn at random. A bare number or list also serves."""
 
     constant: Amount | None = Field(None, description="The same demand in every round, in MW")
     profile: list[Amount] | None = Field(
@@ -33,6 +45,12 @@ class DemandProcess(Section):
         description="One demand for each hour of a day-ahead market, the same in every round",
     )
     reserves: list[Amount] | None = Field(None, description="Spinning reserve by hour of the day")
+    days: list[Day] | None = Field(
+        None,
+        min_length=1,
+        description="Several days, of which each round draws one. Each is a list, or a table "
+        "with `day` and `reserves`",
+    )
     distribution: Literal["uniform", "normal"] | None = Field(
         None, description="Drawn anew each round from the run's seed"
     )
@@ -52,18 +70,38 @@ class DemandProcess(Section):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         given = self.model_dump(exclude_none=True).keys() - {"distribution"}
+        if given == {"days", "reserves"}:
+            raise ValueError("each of the days takes its own: { day = [...], reserves = [...] }")
         if given not in _FORMS[self.distribution]:
             raise ValueError(
-                "give a number, a profile, a day, distribution 'uniform' with low and high, "
+                "give a number, a profile, a day, days, distribution 'uniform' with low and high, "
                 "or distribution 'normal' with mean and std"
             )
-        if self.day and self.reserves is not None and len(self.reserves) != len(self.day):
-            raise ValueError(f"{len(self.day)} periods have {len(self.reserves)} reserves")
+        for number, each in enumerate(self.all_days, start=1):
+            which, periods = f"day {number}: " * bool(self.days), len(each.day)
+            if each.reserves is not None and len(each.reserves) != periods:
+                raise ValueError(f"{which}{periods} periods have {len(each.reserves)} reserves")
+            if periods != (first := len(self.all_days[0].day)):
+                raise ValueError(f"day {number} has {periods} periods, and day 1 has {first}")
         if self.low is not None and self.high is not None and self.low > self.high:
             raise ValueError(f"low {self.low:.12g} is above high {self.high:.12g}")
         return self
 
+    @cached_property
+    def all_days(self) -> list[Day]:
+        """Empty for a market of one period."""
+        return self.days or ([Day(day=self.day, reserves=self.reserves)] if self.day else [])
+
+    @property
+    def first_day(self) -> list[float] | None:
+        return self.days[0].day if self.days else self.day
+
     def __str__(self) -> str:
+        if self.days:
+            loads = [load for each in self.days for load in each.day]
+            days = f"{len(self.days):,} day{'s' * (len(self.days) > 1)}"
+            hours = f"{len(self.days[0].day):,} hours"
+            return f"{days} of {hours}, from {min(loads):,.12g} to {max(loads):,.12g} MW"
         if series := self.day or self.profile:
             steps = "hours of a day" if self.day else "rounds"
             text = f"{len(series):,} {steps}, from {min(series):,.12g} to {max(series):,.12g} MW"
@@ -78,7 +116,7 @@ class DemandProcess(Section):
 
     @property
     def is_constant(self) -> bool:
-        return self.constant is not None or self.day is not None
+        return self.constant is not None or len(self.all_days) == 1
 
     def level(self, rounds_before: int, rng: np.random.Generator) -> float:
         """The demand of a round of one period."""
@@ -90,7 +128,7 @@ class DemandProcess(Section):
         return profile[rounds_before % len(profile)] + 0.0
 
     def quantile(self, share: float) -> float:
-        """The demand that this share of the rounds lies below."""
+        """The demand that this share of the rounds lies below. That of a day is its total."""
         if self.low is not None and self.high is not None:
             return float(self.low + share * (self.high - self.low))
         if self.mean is not None and self.std is not None:
@@ -99,7 +137,8 @@ class DemandProcess(Section):
 
     @cached_property
     def _ascending(self) -> list[float]:
-        return sorted(self.profile or [self.constant or 0.0])
+        totals = [sum(each.day) for each in self.all_days]
+        return sorted(totals or self.profile or [self.constant or 0.0])
 
 
 @dataclass
@@ -113,7 +152,12 @@ class Demands(Iterator[Demand]):
     rounds: int = 0
 
     def __next__(self) -> Demand:
-        load = self.process.day or [self.process.level(self.rounds, self.rng)]
         self.rounds += 1
-        reserves = tuple(self.process.reserves or ())
-        return Demand(tuple(load), reserves, self.value_of_lost_load, self.may_be_shed)
+        if days := self.process.all_days:
+            return self.of(days[self.rng.integers(len(days))])
+        load = self.process.level(self.rounds - 1, self.rng)
+        return Demand((load,), (), self.value_of_lost_load, self.may_be_shed)
+
+    def of(self, day: Day) -> Demand:
+        reserves = tuple(day.reserves or ())
+        return Demand(tuple(day.day), reserves, self.value_of_lost_load, self.may_be_shed)

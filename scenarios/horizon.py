@@ -1,13 +1,16 @@
 """Cutting a day-ahead scenario short, or down to one of its periods."""
 
-from market import InputError
+from market import Demand, InputError
 from scenarios.scenario import Scenario
 from scenarios.schema import Section
 from scenarios.supplier import Supplier
 
 
 def first_periods(scenario: Scenario, periods: int) -> Scenario:
-    day, reserves = _day(scenario, periods, "periods")
+    days = [
+        {"day": each.load[:periods], "reserves": each.reserves[:periods] or [0.0] * periods}
+        for each in _days(scenario, periods, "periods")
+    ]
     suppliers = [
         each.model_copy(
             update={
@@ -18,17 +21,21 @@ def first_periods(scenario: Scenario, periods: int) -> Scenario:
         )
         for each in scenario.suppliers
     ]
-    demand = {"day": day[:periods], "reserves": reserves[:periods]}
+    demand = {"days": days} if scenario.demand and scenario.demand.days else days[0]
     return scenario.replace(suppliers=suppliers, demand=demand, **_cut(scenario, slice(periods)))
 
 
 def one_period(scenario: Scenario, period: int) -> Scenario:
-    """`period` counts from 1. A renewable becomes a plain unit with that period's maximum."""
-    day, _ = _day(scenario, period, "period")
+    """`period` counts from 1. A renewable becomes a plain unit with that period's maximum.
+
+    Several days give a profile.
+    """
+    loads = [each.load[period - 1] for each in _days(scenario, period, "period")]
     suppliers = [_in_period(each, period - 1, scenario.is_in_full) for each in scenario.suppliers]
     name = f"{scenario.name}, period {period}"
     others = _cut(scenario, period - 1)
-    return scenario.replace(name=name, suppliers=suppliers, demand=day[period - 1], **others)
+    demand = loads if len(loads) > 1 else loads[0]
+    return scenario.replace(name=name, suppliers=suppliers, demand=demand, **others)
 
 
 def _in_period(supplier: Supplier, period: int, keeps_duty: bool) -> Supplier:
@@ -54,9 +61,9 @@ def _cut(scenario: Scenario, periods: slice | int) -> dict[str, list[Section]]:
     }
 
 
-def _day(scenario: Scenario, number: int, option: str) -> tuple[list[float], list[float]]:
-    if scenario.total_demand is None or (day := scenario.day) is None:
+def _days(scenario: Scenario, number: int, option: str) -> list[Demand]:
+    if (day := scenario.day) is None:
         raise InputError(f"--{option} is for a day-ahead market, and {scenario.name} is not one")
     if not 1 <= number <= len(day):
         raise InputError(f"--{option} must be from 1 to {len(day)}, but is {number}")
-    return day, scenario.total_demand.reserves or [0.0] * len(day)
+    return scenario.days()

@@ -1,10 +1,9 @@
 """A whole market: its suppliers, demand, strategies and rules."""
 
-from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -14,6 +13,7 @@ from market.support.names import unknown_name
 from market.system.demand import DEFAULT_VALUE_OF_LOST_LOAD
 from scenarios.demand import DemandProcess, Demands
 from scenarios.faults import validated
+from scenarios.firms import check_patterns, with_firms
 from scenarios.mitigation import Mitigation
 from scenarios.network import Bus, Line, check_network, network_of, total_demand
 from scenarios.participants import Entry, check_names, check_periods
@@ -23,6 +23,7 @@ from scenarios.schema import (
     MOST_LINES,
     MOST_UNITS,
     Amount,
+    Label,
     Name,
     Number,
     Section,
@@ -43,6 +44,11 @@ class Scenario(Section):
     name: Name = Field("market", description="For titles; by default, the file's name")
     description: Sentence = Field("", description="One line on what the market is")
     notes: list[Sentence] = Field([], description="Shown with every result; readers add their own")
+    firms: dict[Name, Annotated[list[Label], Field(min_length=1)]] = Field(
+        {},
+        exclude=True,  # it is spent on each entry's `firm`
+        description="Patterns of the names that each firm owns, with `*` and `?`",
+    )
     suppliers: tuple[Supplier, ...] = Field(description="In the order that breaks ties")
     demand: DemandProcess | None = Field(
         None, description="The total. May be left to `--demand`, or to the buses"
@@ -94,12 +100,19 @@ class Scenario(Section):
             raise ValueError(f"there are {len(value):,}, and the limit is {most:,}")
         return tuple(value) if isinstance(value, list) else value
 
+    @field_validator("suppliers", "buyers", "stores")
+    @classmethod
+    def _with_firms(cls, entries: tuple[Entry, ...], info: ValidationInfo) -> tuple[Entry, ...]:
+        return with_firms(entries, firms) if (firms := info.data.get("firms")) else entries
+
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        check_patterns(self.entries, self.firms)
         check_names(self.entries, self.strategies)
         check_network(self.buses, self.lines, self.entries)
         if self.total_demand:
-            check_periods(self.entries, self.day)
+            for day in [each.day for each in self.total_demand.all_days] or [None]:
+                check_periods(self.entries, day)
         if self.total_demand and (network := self.fleet.network):
             by_period = any(isinstance(bus.demand, list) for bus in self.buses)
             if self.demand and by_period and not self.day:
@@ -107,7 +120,8 @@ class Scenario(Section):
                     "the buses have demands by period, so the total must be a day. "
                     "To set a single one, first choose a period with --period."
                 )
-            network.load(Demand(tuple(self.day or [self.total_demand.quantile(0.99)])))
+            for demand in self.days() or [Demand.single(self.total_demand.quantile(0.99))]:
+                network.load(demand)
         return self
 
     @model_validator(mode="after")
@@ -135,8 +149,8 @@ class Scenario(Section):
 
     @property
     def day(self) -> list[float] | None:
-        """The demand by period, if this is a day-ahead market."""
-        return self.total_demand.day if self.total_demand else None
+        """The demand by period, if this is a day-ahead market. Of several days, the first."""
+        return self.total_demand.first_day if self.total_demand else None
 
     def with_demand(self, demand: object) -> "Scenario":
         """A copy with another demand, which may be a table's file or its settings.
@@ -156,20 +170,23 @@ class Scenario(Section):
                 f"{self.name} has a demand for each of its {len(self.day)} periods. "
                 "To set a single one, first choose a period with --period."
             )
-        if changed.demand and changed.day and changed.demand.reserves is None:
-            return changed._with_reserves_of(self)
-        return changed
+        return changed._with_reserves_of(self)
 
     def _with_reserves_of(self, other: "Scenario") -> "Scenario":
         """A new load for a day does not waive its reserve requirement."""
-        if not (self.day and other.demand and any(reserves := other.demand.reserves or [])):
+        days = self.demand.all_days if self.demand else []
+        kept = {tuple(day.reserves) for day in other.days() if any(day.reserves)} if days else set()
+        if not kept or all(day.reserves is not None for day in days):
             return self
-        if len(reserves) != len(self.day):
+        reserves, periods = list(kept.pop()), len(days[0].day)
+        if kept or len(reserves) != periods:
+            theirs = "that differ by day" if kept else f"for {len(reserves)} periods"
             raise InputError(
-                f"{self.name} has reserves for {len(reserves)} periods, and the new demand has "
-                f"{len(self.day)}: give it reserves too, or zeros for none"
+                f"{self.name} has reserves {theirs}, and the new demand has {periods}"
+                f"{' periods' * bool(kept)}: give it reserves too, or zeros for none"
             )
-        return self.replace(demand={"day": self.day, "reserves": reserves})
+        filled = [{"reserves": reserves} | day.model_dump(exclude_none=True) for day in days]
+        return self.replace(demand={"days": filled} if self.demand and self.demand.days else filled[0])
 
     def outline(self) -> str:
         others = {"buyer": self.buyers, "store": self.stores, "bus": self.buses, "line": self.lines}
@@ -223,7 +240,7 @@ class Scenario(Section):
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed, validated like a file."""
-        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        fields = {name: getattr(self, name) for name in type(self).model_fields if name != "firms"}
         return validated(Scenario, fields | changes, source=self.name)
 
     def replace_supplier(self, supplier: str, /, **changes: Any) -> "Scenario":
@@ -268,12 +285,17 @@ class Scenario(Section):
             startup if self.max_startup_bid is None else self.max_startup_bid,
         )
 
-    def demands(self, rng: np.random.Generator | None = None) -> Iterator[Demand]:
+    def demands(self, rng: np.random.Generator | None = None) -> Demands:
         """The demand of each round, without end."""
         if self.total_demand is None:
             raise InputError(f"{self.name} sets no demand: give one with --demand, or demand=")
         rng = rng or np.random.default_rng(0)
         return Demands(self.total_demand, self.value_of_lost_load, rng, self.shed_load)
+
+    def days(self) -> list[Demand]:
+        """Each that a round may draw. Empty for a market of one period."""
+        days = self.total_demand.all_days if self.total_demand else []
+        return list(map(self.demands().of, days)) if days else []
 
     def names_by_unit(self) -> list[tuple[str, ...]]:
         """The names that each unit answers to, most specific first: own, supplier's, firm's."""

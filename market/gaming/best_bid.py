@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from market.bids import Bid
+from market.gaming.regimes import Point
 from market.gaming.what_if import WhatIf, profit_noise
 from market.gaming.zoom import Effort, zoom
 from market.support.arrays import Floats
@@ -29,15 +30,16 @@ class BestBid(NamedTuple):
 
 def best_bid(what_if: WhatIf, leads: Floats | None = None) -> BestBid:
     """With the `leads` of an identical unit, the broad search is skipped."""
-    trials, noise = _Trials(what_if), profit_noise(what_if.auction)
+    trials, noise = Trials(what_if), profit_noise(what_if.auction)
     standing = what_if.auction.bids[what_if.movers[0]]
-    trials.evaluate(np.vstack([standing, *_beside_the_jumps(what_if)]))
+    polygons = filter(None, what_if.regimes.polygons)
+    trials.evaluate(np.vstack([standing, *itertools.chain(*map(beside_the_jumps, polygons))]))
     if leads is None:
         zoom(trials.evaluate, what_if.caps, _effort(what_if), noise)
     else:
         trials.evaluate(leads)
     ranked = trials.ranked(standing, noise)[:_KEPT_LEADS]
-    return BestBid(*_confirmed(what_if, ranked, noise), ranked[:, :2])
+    return BestBid(*confirmed(what_if, ranked, noise), ranked[:, :2])
 
 
 def _effort(what_if: WhatIf) -> Effort:
@@ -48,18 +50,15 @@ def _effort(what_if: WhatIf) -> Effort:
     return _THOROUGH if len(what_if.auction.fleet) <= _LARGEST_FLEET_FOR_THOROUGH else _MODERATE
 
 
-def _beside_the_jumps(what_if: WhatIf) -> list[Floats]:
-    points = []
-    for corners in map(np.array, filter(None, what_if.regimes.polygons)):
-        edges = np.roll(corners, 1, axis=0) - corners
-        rim = (corners + _ALONG_EDGES[:, None, None] * edges).reshape(-1, 2)
-        middle = corners.mean(axis=0)
-        points += [middle, *(corners + step * (middle - corners) for step in _STEPS_BACK)]
-        points.append(rim + _STEPS_BACK[2] * (middle - rim))
-    return points
+def beside_the_jumps(polygon: list[Point]) -> list[Floats]:
+    corners = np.array(polygon)
+    edges, middle = np.roll(corners, 1, axis=0) - corners, corners.mean(axis=0)
+    rim = (corners + _ALONG_EDGES[:, None, None] * edges).reshape(-1, 2)
+    stepped = [corners + step * (middle - corners) for step in _STEPS_BACK]
+    return [middle, *stepped, rim + _STEPS_BACK[2] * (middle - rim)]
 
 
-class _Trials:
+class Trials:
     def __init__(self, what_if: WhatIf) -> None:
         self._what_if = what_if
         self._rows: list[Floats] = []
@@ -79,7 +78,7 @@ class _Trials:
         return rows[np.lexsort((distance, shortfall))]
 
 
-def _confirmed(what_if: WhatIf, ranked: Floats, noise: float) -> tuple[Bid, float]:
+def confirmed(what_if: WhatIf, ranked: Floats, noise: float) -> tuple[Bid, float]:
     """The first bid that earns as much in a real auction as the search expected."""
     submitted = []
     for marginal, startup, expected in ranked.tolist():

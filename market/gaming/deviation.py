@@ -8,12 +8,15 @@ import numpy as np
 from market.auction import Auction
 from market.bids import Bid, Cost
 from market.gaming.best_bid import best_bid
-from market.gaming.coarse import coarse_best_bid
 from market.gaming.grid import BidGrid
+from market.gaming.markups import TRUTH, best_markup, markup_scale
+from market.gaming.noise import SolverNoise
+from market.gaming.sparing import is_tiny, sparing_best_bid
 from market.gaming.what_if import Rules, WhatIf, profit_noise
 from market.support.arrays import Floats
 
 _MOST_PASSES = 4
+_FEW_UNITS = 2  # of a firm on a slow market, up to which each also moves alone
 _MARKUPS = BidGrid(10, 4, curvature=2)
 
 
@@ -22,6 +25,14 @@ class Deviation(NamedTuple):
     """Of the whole fleet: the owner's best, and everyone else's as they stood."""
     gain: float
     bids_tried: int
+    solver_noise: float
+    """A gain within it counts as none."""
+
+
+class _Found(NamedTuple):
+    auction: Auction
+    profit: float
+    tried: int
 
 
 class Deviations:
@@ -32,21 +43,41 @@ class Deviations:
 
     def __init__(self, auction: Auction, rules: Rules, is_broad: bool = True) -> None:
         self.auction, self.rules, self._is_broad = auction, rules, is_broad
-        self._profits = rules.profits(auction)
+        self._profits, self._noise = rules.profits(auction), SolverNoise(rules)
         self._leads: dict[int, Floats] = {}
 
     def of(self, owned: Sequence[int]) -> Deviation:
         """The best bids of the owner of these units. For several units, a local optimum."""
+        if not self.auction.has_trade:
+            return Deviation(self.auction.bids, 0.0, 0, 0.0)
         standing = float(self._profits[list(owned)].sum())
-        auction, profit, tried = self.auction, standing, 0
-        if not auction.has_trade:
-            return Deviation(auction.bids, 0.0, 0)
-        groups, unchanged = list(self._groups(owned)), 0
-        is_quick = auction.backend.clears_quickly
+        found = _Found(self.auction, standing, 0)
+        is_slow_firm = len(owned) > 1 and not self.auction.backend.clears_quickly
+        if is_slow_firm:
+            found = self._marked_up(WhatIf(self.auction, self.rules, owned, owned), found)
+        if not is_slow_firm or len(owned) <= _FEW_UNITS or is_tiny(self.auction):
+            found = self._moved_in_turn(owned, found)
+        noise = self._noise.of_gain(owned, self.auction, found.auction)
+        if noise and found.profit - standing <= noise:
+            return Deviation(self.auction.bids, 0.0, found.tried, noise)
+        return Deviation(found.auction.bids, found.profit - standing, found.tried, noise)
+
+    def _marked_up(self, what_if: WhatIf, standing: _Found) -> _Found:
+        scale = markup_scale(self.auction.fleet, self.rules, what_if.owned.tolist())
+        noise = profit_noise(self.auction)
+        best, profit = best_markup(lambda markup: what_if.profit(markup.bids(scale)), TRUTH, noise)
+        if profit > standing.profit + 2 * noise:
+            return _Found(what_if.submit(best.bids(scale)), profit, what_if.bids_tried)
+        return standing._replace(tried=what_if.bids_tried)
+
+    def _moved_in_turn(self, owned: Sequence[int], start: _Found) -> _Found:
+        (auction, profit, tried), groups, unchanged = start, list(self._groups(owned)), 0
         for movers in groups * _MOST_PASSES:
             what_if = WhatIf(auction, self.rules, movers, owned)
-            leads = self._leads_for(owned)
-            best = best_bid(what_if, leads) if is_quick else coarse_best_bid(what_if)
+            if auction.backend.clears_quickly:
+                best = best_bid(what_if, self._leads_for(owned))
+            else:
+                best = sparing_best_bid(what_if, self._is_broad)
             tried, self._leads[owned[0]] = tried + what_if.bids_tried, best.leads
             if best.profit > profit + 2 * profit_noise(auction):
                 auction, profit, unchanged = what_if.submit(best.bid), best.profit, 0
@@ -54,7 +85,7 @@ class Deviations:
                 break
         if len(owned) > 1:
             del self._leads[owned[0]]
-        return Deviation(auction.bids, profit - standing, tried)
+        return _Found(auction, profit, tried)
 
     def _groups(self, owned: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """The sets of units that move in turn: all of a kind together, twins, and each alone."""

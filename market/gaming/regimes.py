@@ -6,29 +6,56 @@ nothing cheaper (Eisner and Severance, 1976). Profit jumps along the polygons' e
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from market.auction import Auction
 from market.bids import Bid, BidCaps
 from market.clearing.compiled.problem import SAME_COST
+from market.schedule import Schedule
+from market.support.activity import report_activity
 from market.support.arrays import Flags, Floats
 
 _MOST_REGIMES = 200
+_SAME_BID = 1e-10  # of the range of bids
 
 Point = tuple[float, float]
 
 
+class Survey(NamedTuple):
+    """For a market that is too slow to map whole, or whose schedules are not proven."""
+
+    seeds: Sequence[Point]
+    """Bids that have been cleared, the most profitable first. The map grows outwards from it."""
+    clearings: int
+
+
 class Regimes:
-    def __init__(self, auction: Auction, movers: Sequence[int], caps: BidCaps) -> None:
+    def __init__(
+        self, auction: Auction, movers: Sequence[int], caps: BidCaps, survey: Survey | None = None
+    ) -> None:
         self._auction, self._movers = auction, list(movers)
         left, right, top = caps.min_marginal, caps.max_marginal, caps.max_startup
         self._box = [(left, 0.0), (right, 0.0), (right, top), (left, top)]
-        self._planes = np.empty((0, 3))
+        self._span = np.array([right - left or 1.0, top or 1.0])
+        self._centre = survey.seeds[0] if survey else self._box[0]
+        self._planes, self._solved = np.empty((0, 3)), np.empty((0, 2))
         self._rivals_gross_cost = 0.0
-        self._dispatches: list[Floats] = []
+        self._schedules: list[Schedule] = []
         self.polygons: list[list[Point]] = []
-        self.complete = self._explore()
+        self.complete = self._survey(survey) if survey else self._explore()
+
+    def schedule_at(self, bid: Floats) -> Schedule:
+        """The cheapest of those known."""
+        return self._schedules[(self._planes[:, :2] @ bid + self._planes[:, 2]).argmin()]
+
+    def is_solved(self, corner: Point) -> bool:
+        return bool((np.abs(self._solved - corner) <= _SAME_BID * self._span).all(axis=1).any())
+
+    def distance(self, corner: Point) -> float:
+        """From the survey's best seed."""
+        return float(np.abs(np.subtract(corner, self._centre) / self._span).sum())
 
     def dispatch_at(self, bids: Floats) -> tuple[Floats, Flags]:
         """Each unit's output for each row (b, f), and whether that is beyond doubt."""
@@ -40,7 +67,7 @@ class Regimes:
         for edge, _ in self._box[:2]:
             if edge in rivals:
                 is_clear &= bids[:, 0] != edge
-        return np.array(self._dispatches)[costs.argmin(axis=1)], is_clear
+        return np.array([each.energy for each in self._schedules])[costs.argmin(axis=1)], is_clear
 
     def _tolerance(self, bids: Floats) -> Floats:
         gross: Floats = (
@@ -60,6 +87,24 @@ class Regimes:
             corners = [point for each in self.polygons for point in each if point not in seen]
         return not corners
 
+    def _survey(self, survey: Survey) -> bool:
+        for seed in survey.seeds:
+            self._clear(seed)
+        for _ in range(survey.clearings):
+            corners = [point for each in self.polygons for point in each if not self.is_solved(point)]
+            if not corners:
+                return True
+            self._clear(min(corners, key=self.distance))
+        return False
+
+    def _clear(self, bid: Point) -> None:
+        report_activity("mapping where the schedule changes")
+        auction = self._auction.with_bids(dict.fromkeys(self._movers, Bid(*bid)))
+        cost = auction.least_cost + auction.schedule.precision * auction.gross_cost
+        if not self.polygons or self._is_cheaper(cost, np.array(bid)):
+            self._add(auction)
+        self._solved = np.vstack([self._solved, bid])
+
     def _is_cheaper(self, cost: float, bid: Floats) -> bool:
         known = (self._planes[:, :2] @ bid + self._planes[:, 2]).min()
         return bool(cost < known - self._tolerance(bid))
@@ -68,7 +113,7 @@ class Regimes:
         schedule, movers = auction.schedule, self._movers
         bids = np.array([auction.marginal_bids, auction.startup_bids])
         bids[:, movers] = 0
-        quantity, rivals_costs = schedule.energy, schedule.costs(bids[0], bids[1])
+        rivals_costs = schedule.costs(bids[0], bids[1])
         plane = np.array(
             [
                 schedule.metered[movers].sum(),
@@ -81,7 +126,7 @@ class Regimes:
             self.polygons[index] = _clip(self.polygons[index], other - plane)
             polygon = _clip(polygon, plane - other)
         self.polygons.append(polygon)
-        self._dispatches.append(quantity)
+        self._schedules.append(schedule)
         self._planes = np.vstack([self._planes, plane])
         self._rivals_gross_cost = max(self._rivals_gross_cost, np.abs(rivals_costs).sum())
 

@@ -21,12 +21,18 @@ class BidScale:
     serve both a markup of 2% and a cap of 100 times the cost. A buyer's run the other way.
 
     A step in f is offset in b, and leaves the bid at capacity as it was. That bid decides who runs,
-    and how it is split decides many a price, so the best bids lie along these two axes.
+    and how it is split decides many a price, so the best bids lie along these two axes. That holds
+    in one period; over a day, f is not incurred once for each hour at capacity.
     """
 
     def __init__(
-        self, capacity: Sequence[float], costs: Sequence[Cost], caps: Sequence[BidCaps]
+        self,
+        capacity: Sequence[float],
+        costs: Sequence[Cost],
+        caps: Sequence[BidCaps],
+        offsets_startup: bool = True,
     ) -> None:
+        self._offsets_startup = offsets_startup
         self._costs, sizes = (
             np.array(costs, dtype=np.float64),
             np.array([k or 1.0 for k in capacity]),
@@ -54,7 +60,7 @@ class BidScale:
         bids = self._costs + np.sign(steps) * self._grain * np.expm1(np.abs(steps) * growth)
         bids = np.where(np.abs(steps) >= 1, ends, bids)
         offset = (bids[..., 1] - self._costs[:, 1]) / self._sizes
-        bids[..., 0] -= offset * (np.abs(steps[..., 0]) < 1)
+        bids[..., 0] -= offset * (np.abs(steps[..., 0]) < 1) * self._offsets_startup
         return bids.clip(self._lowest, self._highest)
 
     def distinct(self, steps: Floats) -> Floats:

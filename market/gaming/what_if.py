@@ -16,6 +16,7 @@ from market.clearing.compiled.variants import Rows, dispatch_variants, fill_in_b
 from market.gaming.regimes import Regimes
 from market.monitor import Monitor
 from market.pricing.scheme import Scheme
+from market.settlement import Settlement
 from market.support.activity import report_activity
 from market.support.arrays import Floats
 from market.variants import Variants
@@ -55,7 +56,7 @@ class Rules(NamedTuple):
         if self.monitor is None:
             return caps
         highest = caps.clip(
-            Bid(*self.monitor.ceilings(auction.demand)[list(units)].max(axis=0).tolist())
+            Bid(*self.monitor.ceilings(auction.demand, list(units)).max(axis=0).tolist())
         )
         return replace(caps, max_marginal=highest.marginal, max_startup=highest.startup)
 
@@ -63,7 +64,9 @@ class Rules(NamedTuple):
         """Each unit's true profit."""
         if not auction.has_trade:
             return np.zeros(len(auction.fleet))
-        settlement = self.scheme.settle(auction)
+        return self.profits_from(self.scheme.settle(auction))
+
+    def profits_from(self, settlement: Settlement) -> Floats:
         costs = settlement.schedule.costs(self.marginal_costs, self.startup_costs)
         return settlement.payments - costs
 
@@ -120,6 +123,8 @@ class WhatIf:
         if backend.clears_quickly and not backend.clears_in_bulk:
             self.bids_tried += len(bids)
             return np.array([self._recalled(each) for each in bids.tolist()], np.float64)
+        if not backend.clears_quickly and "regimes" in vars(self):
+            return np.array([self.profit_in(self._within_regime(each)) for each in bids])
         if not (self._has_variants and len(bids)):
             profits = np.full(len(bids), np.nan)
         elif len(bids) <= size:
@@ -132,6 +137,9 @@ class WhatIf:
         for row in left:
             profits[row] = self.profit(bids[row])
         return profits
+
+    def _within_regime(self, bids: Floats) -> Auction:
+        return self.submit(bids).with_commitment(self.regimes.schedule_at(bids[0]))
 
     def _recalled(self, own_bids: list[list[float]]) -> float:
         auction, known, bids = self.auction, self.rules.known_profits, list(self.auction.bids)
@@ -150,7 +158,7 @@ class WhatIf:
         """By variant, mover and part of the bid."""
         bids = bids[:, None].repeat(len(self.movers), axis=1) if bids.ndim == 2 else bids
         if monitor := self.rules.monitor:
-            return np.minimum(bids, monitor.ceilings(self.auction.demand)[self.movers])
+            return np.minimum(bids, monitor.ceilings(self.auction.demand, self.movers.tolist()))
         return bids
 
     def _all_at_once(self, bids: Floats) -> Floats:

@@ -37,6 +37,8 @@ class Scheme(ABC):
     array. Deviations are then found far faster."""
     general: ClassVar[bool] = False
     """Whether it is written for networks, buyers, stores and shed load too."""
+    searches: ClassVar[bool] = False
+    """Whether pricing a day takes longer than clearing it."""
 
     def __init_subclass__(cls) -> None:
         own, inherited = vars(cls), set[str]()

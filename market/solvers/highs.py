@@ -23,6 +23,7 @@ _NO_SOLUTION = (
     *(_Status.kInfeasible, _Status.kUnbounded),
     *(_Status.kUnboundedOrInfeasible, _Status.kObjectiveBound),
 )
+_AT_A_LIMIT = _Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _OPTIONS: dict[str, float] = {
     "output_flag": False,
@@ -39,12 +40,17 @@ ONE_PERIOD: dict[str, float] = {
     "mip_heuristic_run_rens": False,
 }
 ROUNDING: dict[str, float] = {
-    # For a few open commitments, where these would only repeat the work.
+    # For a few open commitments, where a good schedule is wanted soon, and no proof.
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_max_nodes": 30,
 }
-_ANY_SIMPLEX, _DUAL_SIMPLEX = 0, 1
+_WARM_START: dict[str, float] = {"simplex_strategy": 0}  # primal, if only the costs differ
+_WARM_STEPS = 0.12  # for each row, beyond which a fresh start is quicker
+_FEWEST_WARM_STEPS = 1000
 _THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _NO_DUAL = 1e-7
@@ -178,12 +184,25 @@ class Solver:
         return result if result.value < cutoff else result._replace(x=None)
 
     def solve_from(self, basis: Basis, activity: str, cutoff: float = math.inf) -> Solved:
-        """An LP, from any basis of a like one. If only costs differ, the primal method is best."""
-        self.highs.setOptionValue("simplex_strategy", _ANY_SIMPLEX if basis else _DUAL_SIMPLEX)
+        """An LP, from any basis of a like one, unless that proves to be far off."""
+        if basis is not None:
+            steps = max(_FEWEST_WARM_STEPS, int(_WARM_STEPS * len(self.program.row_lower)))
+            with self._with_options(_WARM_START | {"simplex_iteration_limit": steps}):
+                if (solved := self.solve(activity, cutoff=cutoff, start=basis)).finished:
+                    return solved
+            self.highs.clearSolver()
+        return self.solve(activity, cutoff=cutoff)
+
+    @contextmanager
+    def _with_options(self, options: Mapping[str, float]) -> Iterator[None]:
+        before = {name: self.highs.getOptionValue(name)[1] for name in options}
         try:
-            return self.solve(activity, cutoff=cutoff, start=basis)
+            for name, value in options.items():
+                self.highs.setOptionValue(name, value)
+            yield
         finally:
-            self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            for name, value in before.items():
+                self.highs.setOptionValue(name, value)
 
     def _run_lightly(self) -> None:
         """Without presolve, which is slow, unless the simplex method alone loses its way."""
@@ -221,7 +240,7 @@ class Solver:
 
     def _status(self) -> Any:
         status = self.highs.getModelStatus()
-        if status not in (_Status.kOptimal, _Status.kTimeLimit, *_NO_SOLUTION):
+        if status not in (_Status.kOptimal, *_AT_A_LIMIT, *_NO_SOLUTION):
             raise UnsolvedError(f"HiGHS stopped: {self.highs.modelStatusToString(status)}")
         return status
 

@@ -25,9 +25,13 @@ _OTHER_SIDES = ("buyers", "stores")
 _LISTS_OR_TABLES = ("buses", "lines", *_OTHER_SIDES)
 
 
-class _DemandFiles(Section):
-    profile: DemandSettings | None = None
+class _DayFile(Section):
     day: DemandSettings | None = None
+
+
+class _DemandFiles(_DayFile):
+    profile: DemandSettings | None = None
+    days: list[_DayFile] = []
 
 
 class _Files(Section):
@@ -43,15 +47,19 @@ def named_files(data: dict[str, Any]) -> dict[str, Any]:
     """The part of a scenario's fields that names files."""
     demand = data.get("demand")
     demand = {"profile": demand} if isinstance(demand, str) else demand
-    files = {
-        form: demand[form]
-        for form in _DemandFiles.model_fields
-        if isinstance(demand, dict) and isinstance(demand.get(form), str | PathLike | dict)
-    }
+    files = _table_names(demand, "profile", "day")
+    days = demand.get("days") if isinstance(demand, dict) else None
+    if isinstance(days, list) and any(of_days := [_table_names(each, "day") for each in days]):
+        files["days"] = of_days
     named = {key: data[key] for key in _LISTS_OR_TABLES if _names_a_file(data.get(key))}
     if "fleet" in data:
         named = {"fleet": data["fleet"]} | named
     return named | ({"demand": files} if files else {})
+
+
+def _table_names(demand: object, *forms: str) -> dict[str, Any]:
+    given = demand if isinstance(demand, dict) else {}
+    return {form: given[form] for form in forms if isinstance(given.get(form), str | PathLike | dict)}
 
 
 def _names_a_file(value: object) -> bool:
@@ -99,20 +107,37 @@ def with_files_read(
     tables = _read_other_sides(data, files, folder, buses)
     notes += [table.summary() for table in tables.values()]
     notes += _add_those_of_fleet(data, of_fleet)
-    for form, settings in files.demand:
-        if settings:
-            from scenarios.readers.demand_table import read_demand_table
-
-            settings = settings.model_copy(update={"date": day}) if day else settings
-            demand, note = read_demand_table(folder / settings.file, settings, form)
-            written = data["demand"] if isinstance(data["demand"], dict) else {}
-            if "reserves" in demand.keys() & written.keys():
-                raise InputError(f"{source}: reserves are given both here and in {settings.file}")
-            data["demand"] = written | demand
-            notes.append(note)
+    notes += _read_demand(data, files.demand, folder, source, day)
     _check_periods(data, tables, source, locate)
     own_notes = data.get("notes", [])
     return data | {"notes": own_notes + notes} if notes and isinstance(own_notes, list) else data
+
+
+def _read_demand(
+    data: dict[str, Any], files: _DemandFiles, folder: Path, source: str, day: date | None
+) -> list[str]:
+    """Changes `data`, and gives notes."""
+    notes = []
+
+    def read(written: object, settings: DemandSettings, form: str) -> dict[str, Any]:
+        from scenarios.readers.demand_table import read_demand_table
+
+        demand, note = read_demand_table(folder / settings.file, settings, form)
+        written = written if isinstance(written, dict) else {}
+        if "reserves" in demand.keys() & written.keys():
+            raise InputError(f"{source}: reserves are given both here and in {settings.file}")
+        notes.append(note)
+        return written | demand
+
+    for form, settings in (("profile", files.profile), ("day", files.day)):
+        if settings:
+            settings = settings.model_copy(update={"date": day}) if day else settings
+            data["demand"] = read(data["demand"], settings, form)
+    if files.days:
+        pairs = zip(data["demand"]["days"], files.days, strict=True)
+        days = [read(each, file.day, "day") if file.day else each for each, file in pairs]
+        data["demand"] = data["demand"] | {"days": days}
+    return list(dict.fromkeys(notes))
 
 
 def _read_other_sides(

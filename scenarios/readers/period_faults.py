@@ -31,5 +31,5 @@ def period_faults(fields: Mapping[str, Any]) -> Iterator[tuple[str, int, str]]:
     sides: dict[str, Sequence[Buyer | Store]] = {"buyers": parts.buyers, "stores": parts.stores}
     for key, entries in sides.items():
         for place, entry in enumerate(entries):
-            for fault in entry.faults_over(len(demand.day or [0])):
+            for fault in entry.faults_over(len(demand.first_day or [0])):
                 yield key, place, f"{entry.kind} {entry.name!r}: {fault}"

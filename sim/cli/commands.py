@@ -88,11 +88,12 @@ def deviate(
     caps: opt.Caps,
     rules: Rules,
     solver: SolverOptions,
+    pool: opt.Pool,
     output: Output,
 ) -> None:
     """Find each supplier's most profitable bid while the others keep theirs."""
     market = caps.on(source.load(demand))
-    _run("deviate", output, market, supplier=supplier, solver=solver, **vars(rules))
+    _run("deviate", output, market, supplier=supplier, solver=solver, **vars(rules), **pool.settings)
 
 
 @app.command()
@@ -139,13 +140,15 @@ def trial(
         ),
     ] = None,
     demand_levels: Annotated[int, typer.Option(help="Bands of demand that owners tell apart.")] = 1,
-    rounds: Annotated[int, typer.Option(help="The most to play from each start.")] = 12_800,
+    rounds: Annotated[
+        int | None,
+        typer.Option(help="The most from each start: 12,800, or over a day 8 turns for each firm."),
+    ] = None,
     seed: opt.Seed = 0,
     caps: opt.Caps,
     scheme: opt.Schemes = None,
     solver: SolverOptions,
-    workers: opt.Workers = None,
-    scheduler: opt.Scheduler = None,
+    pool: opt.Pool,
     out: Annotated[
         Path | None, typer.Option(help="A folder for the report, new or to resume.", metavar="DIR")
     ] = None,
@@ -158,9 +161,8 @@ def trial(
     demand_table = opt.table_settings(demand or "")
     market = caps.on(source.load(demand_table, "profile"))
     play = {"demand_levels": demand_levels, "rounds": rounds, "seed": seed, "schemes": scheme}
-    pool = {"workers": "auto" if workers is None else workers, "scheduler": scheduler}
     output, spread = Output(out, False, output_format, table), None if demand_table else demand
-    run_trial(output, market, spread, solver=solver, **play, **pool)
+    run_trial(output, market, spread, solver=solver, **play, **pool.settings)
 
 
 @app.command()

@@ -148,6 +148,16 @@ class Caps:
 
 
 @dataclass(frozen=True)
+class Pool:
+    workers: Workers = None
+    scheduler: Scheduler = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return vars(self) | ({"workers": "auto"} if self.workers is None else {})
+
+
+@dataclass(frozen=True)
 class Output:
     out: Out = None
     force: Force = False

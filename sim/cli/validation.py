@@ -116,7 +116,8 @@ def _check_demand(scenario: Scenario) -> None:
     is_constant = scenario.total_demand and scenario.total_demand.constant is not None
     if network := scenario.fleet.network:
         if (is_constant or scenario.day) and not scenario.shed_load:
-            check_islands(scenario.fleet, network, next(scenario.demands()))
+            for demand in scenario.days() or [next(scenario.demands())]:
+                check_islands(scenario.fleet, network, demand)
         if len(scenario.fleet) > _MOST_UNITS_TO_TRY or len(network.buses) > _MOST_BUSES_TO_TRY:
             return
     if is_constant:
@@ -124,6 +125,7 @@ def _check_demand(scenario: Scenario) -> None:
         _ = Auction(scenario.fleet, bids, next(scenario.demands())).schedule
     elif scenario.day and not scenario.shed_load:
         capacity = _capacity(scenario, "supplier", "store")
-        if (peak := max(scenario.day)) > capacity:
-            period = scenario.day.index(peak) + 1
-            raise InputError(f"demand {peak:,.12g} in period {period} is above all capacity")
+        days = [each.load for each in scenario.days()]
+        if (peak := max(load := max(days, key=max))) > capacity:
+            when = f"{load.index(peak) + 1}" + f" of day {days.index(load) + 1}" * (len(days) > 1)
+            raise InputError(f"demand {peak:,.12g} in period {when} is above all capacity")

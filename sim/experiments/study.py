@@ -72,7 +72,7 @@ def _essence(settings: dict[str, Any]) -> dict[str, Any]:
 
 def _in_force(scenario: dict[str, Any]) -> dict[str, Any]:
     """One period has no use for a day's fields, which a later reader may fill in otherwise."""
-    is_in_full = "day" in scenario.get("demand", {}) or scenario.keys() & {"buses", "all_on"}
+    is_in_full = {*scenario.get("demand", {}), *scenario} & {"day", "days", "buses", "all_on"}
     idle = () if is_in_full else (*TIME_FIELDS, "ramp_rule")
     fields = without_wording(scenario)
     kept = [{k: v for k, v in each.items() if k not in idle} for each in fields["suppliers"]]

@@ -7,12 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from market import Fleet
+from market import Fleet, Settlement
 from market.support.arrays import Floats
 from sim.records.rounds import Round
 
 _FULL = 1e-6  # MW from a limit
 _ROUNDING = 1e-8  # relative to the highest price
+
+
+def congestion_rent(fleet: Fleet, settlement: Settlement) -> float:
+    network, places = fleet.network, settlement.schedule.places
+    if not (network and fleet.is_nodal and places):
+        return 0.0
+    prices = np.nan_to_num(settlement.prices)
+    return float(np.vdot(prices[network.ends] - prices[network.starts], places.flows))
 
 
 class NetworkColumns:
@@ -31,8 +39,7 @@ class NetworkColumns:
                 self.has_price[row] = places.has_price & ~np.isnan(prices)
                 self.unserved[row], prices = places.unserved, np.nan_to_num(prices)
                 if network:
-                    spreads = prices[network.ends] - prices[network.starts]
-                    self.rent[row] = np.vdot(spreads, places.flows)
+                    self.rent[row] = congestion_rent(fleet, each.cleared.settlement)
                     self._cleared[row] = prices, places.flows
 
     @property

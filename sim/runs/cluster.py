@@ -4,13 +4,14 @@ import logging
 import shutil
 import tempfile
 from collections import Counter, deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from distributed import Client, Future, LocalCluster, get_worker, wait
+from distributed.protocol import pickle
 
 from market import InputError, UnsolvedError
 from market.solvers.highs import one_thread
@@ -64,10 +65,7 @@ def run_on(client: Client, tasks: Mapping[str, Task], store: Store) -> Iterator[
         while waiting and len(running) < max(1, threads):
             run = waiting.popleft()
             running[client.submit(_execute_on_worker, tasks[run], pure=False)] = run
-        report_activity(f"{threads} worker threads" if threads else "waiting for workers")
-        with suppress(TimeoutError, CancelledError), client.as_current():
-            wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
-        for future in [future for future in running if future.done()]:
+        for future in _finished(client, running):
             run = running.pop(future)
             if future.cancelled():
                 raise UnsolvedError("the scheduler dropped the work; the same command resumes it")
@@ -82,6 +80,34 @@ def run_on(client: Client, tasks: Mapping[str, Task], store: Store) -> Iterator[
             finally:
                 future.release()  # or Dask would compute it again if its worker died later
             yield run
+
+
+def answers_on(
+    client: Client, work: Callable[[Any], Any], items: Sequence[Any]
+) -> Iterator[tuple[int, Any]]:
+    """Each with its item's place, as they come. The first failure is raised."""
+    packed = pickle.dumps(work)  # once, and Dask need not look inside
+    running = {
+        client.submit(_answer_on_worker, packed, item, pure=False): place
+        for place, item in enumerate(items)
+    }
+    while running:
+        for future in _finished(client, running):
+            yield running.pop(future), future.result(timeout=_SECONDS_TO_CONNECT)
+
+
+def _finished(client: Client, running: Collection[Future]) -> list[Future]:
+    """After waiting for up to a second."""
+    threads = _threads(client)
+    report_activity(f"{threads} worker threads" if threads else "waiting for workers")
+    with suppress(TimeoutError, CancelledError), client.as_current():
+        wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+    return [future for future in running if future.done()]
+
+
+def _answer_on_worker(packed: bytes, item: Any) -> Any:
+    with one_thread():
+        return pickle.loads(packed)(item)
 
 
 def _threads(client: Client) -> int:

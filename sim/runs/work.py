@@ -1,9 +1,10 @@
 """Carrying out the runs that a folder lacks, here or on Dask."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from market import InputError
 from market.solvers.highs import one_thread
@@ -12,6 +13,9 @@ from sim.records.record import Record
 from sim.report.export import save_csv
 from sim.runs.store import Store
 from sim.runs.task import StorageError, Task, storing
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 _MOST_WORKERS = 1024
 
@@ -50,6 +54,28 @@ def carry_out(
         for done, _ in enumerate(run_on(client, tasks, store), start=1):
             progress(done, len(tasks))
     return None
+
+
+def share_out(
+    work: Callable[[Item], Answer],
+    items: Sequence[Item],
+    workers: Workers,
+    is_small: bool,
+    progress: Progress,
+) -> list[Answer]:
+    """The answer for each item, of work that leaves no files."""
+    count, answers = workers.for_work(len(items), is_small), dict[int, Answer]()
+    progress(0, len(items))
+    with ExitStack() as stack:
+        found: Iterable[tuple[int, Answer]] = enumerate(map(work, items))
+        if count or workers.scheduler:
+            from sim.runs.cluster import answers_on, connect
+
+            found = answers_on(stack.enter_context(connect(count, workers.scheduler)), work, items)
+        for place, answer in found:
+            answers[place] = answer
+            progress(len(answers), len(items))
+    return [answers[place] for place in range(len(items))]
 
 
 def _run_here(tasks: Mapping[str, Task], store: Store, progress: Progress) -> None:

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from market import InputError, SolverOptions, choose_schemes
-from market.clearing_house import ClearingHouse
-from market.gaming.coarse import COARSE_NOTE
+from market.bids import truthful_bids
+from market.clearing_house import REMEMBERED, ClearingHouse
+from market.gaming.sparing import SPARING_NOTE
 from market.pricing import SchemeChoice
 from scenarios import Scenario, load_scenario
 from scenarios.loading import ScenarioSource
 from sim.bidding import Strategies
 from sim.model import MarketModel
 from sim.progress import Progress, no_progress
+
+_MOST_CELLS = 6_000_000  # of the schedules that a search remembers: some hundreds of MB
+_MOST_REMEMBERED = 4096
 
 
 def models_for(
@@ -21,17 +25,30 @@ def models_for(
     solver: SolverOptions | None,
     seed: int = 0,
     shuffle: bool = False,
+    house: ClearingHouse | None = None,
 ) -> list[MarketModel]:
-    house = ClearingHouse(market.fleet, solver)
+    house = house or ClearingHouse(market.fleet, solver, truthful_bids(market.costs))
     return [
         MarketModel(market, scheme, strategy=strategy, seed=seed, shuffle=shuffle, _house=house)
         for scheme in choose_schemes(schemes)
     ]
 
 
+def house_for_search(market: Scenario, solver: SolverOptions | None) -> ClearingHouse:
+    """It remembers many auctions, since each scheme's search asks for much the same ones."""
+    cells = max(len(market.fleet), len(market.lines)) * len(market.day or [0])
+    remembered = min(max(_MOST_CELLS // cells, REMEMBERED), _MOST_REMEMBERED)
+    return ClearingHouse(market.fleet, solver, truthful_bids(market.costs), remembered)
+
+
 def at_one_demand(scenario: ScenarioSource, demand: object) -> Scenario:
     """The scenario for a study of a single auction."""
     market = load_scenario(scenario).with_demand(demand)
+    if (count := len(market.days())) > 1:
+        raise InputError(
+            f"{market.name} has {count:,} days, and this is a single auction. Give one day's table "
+            "as the demand, or use simulate or trial."
+        )
     if market.demand is not None and not market.demand.is_constant:
         raise InputError(
             f"the demand of {market.name} varies by round, and this is a single auction. Give one "
@@ -67,11 +84,8 @@ def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
 
 def search_settings(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
     """Of a study that looks for better bids."""
-    settings, is_coarse = (
-        settings_of(models, **more),
-        not models[0].latest_auction().backend.clears_quickly,
-    )
-    notes = [*[COARSE_NOTE] * is_coarse, _on_caps(models[0]), *settings["notes"]]
+    settings, is_quick = settings_of(models, **more), models[0].latest_auction().backend.clears_quickly
+    notes = [*[SPARING_NOTE] * (not is_quick), _on_caps(models[0]), *settings["notes"]]
     return settings | {"notes": list(dict.fromkeys(notes))}
 
 

@@ -1,15 +1,19 @@
 """What each supplier or firm could gain by changing its bid while the others keep theirs."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from market import Bid, BidCaps, SolverOptions
-from market.gaming.coarse import coarse_grid
 from market.gaming.deviation import Deviation, Deviations
+from market.gaming.sparing import first_bids, is_tiny
 from market.gaming.what_if import WhatIf
 from market.pricing import SchemeChoice
+from market.solvers.highs import one_thread
 from market.support.names import unknown_name
 from scenarios import Scenario
 from scenarios.loading import ScenarioSource
@@ -18,7 +22,8 @@ from sim.model import MarketModel
 from sim.progress import Progress, no_progress
 from sim.records.tables import joined
 from sim.results import Results
-from sim.studies.comparison import at_one_demand, clear_once, models_for, search_settings
+from sim.runs.work import Workers, share_out
+from sim.studies.comparison import at_one_demand, clear_once, house_for_search, models_for, search_settings
 from sim.studies.replay import replay
 
 _EFFECTS = ("price", "consumer_payment", "total_cost")
@@ -34,29 +39,45 @@ def deviate(
     schemes: SchemeChoice = None,
     strategy: Strategies = None,
     solver: SolverOptions | None = None,
+    workers: int | Literal["auto"] | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Results:
     """The best unilateral bid of every owner, or of the one that `supplier` names.
 
     `landscapes` holds profit over (b, f) for the supplier that gains most under each scheme.
+    `workers` and `scheduler` are as for `experiment`, and share out the owners.
     """
+    (pool := Workers(workers, scheduler)).check()
     market = at_one_demand(scenario, demand)
     owners = _owners(market, supplier)
-    models = models_for(market, schemes, strategy, solver)
-    clear_once(models)
-    auction, parts = models[0].latest_auction(), []
-    pivotal = [not auction.can_do_without(owned) for owned in owners]
-    for place, model in enumerate(models):
-        search, found = Deviations(model.latest_auction(), model.rules), []
-        for done, owned in enumerate(owners):
-            progress(place * len(owners) + done, len(models) * len(owners))
-            found.append(search.of(owned))
-        table = _tabulate(model, owners, found, pivotal)
-        owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
-        landscapes = landscape(model, owned, best.bids)
-        parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
+    models = models_for(market, schemes, strategy, solver, house=house_for_search(market, solver))
+    with one_thread() if market.day else nullcontext():  # as on a worker, for the same results
+        clear_once(models)
+        auction, parts = models[0].latest_auction(), []
+        pivotal = [not auction.can_do_without(owned) for owned in owners]
+        for model, found in zip(models, _search(models, owners, pool, progress), strict=True):
+            table = _tabulate(model, owners, found, pivotal)
+            owned, best = max(zip(owners, found, strict=True), key=lambda pair: pair[1].gain)
+            landscapes = landscape(model, owned, best.bids)
+            parts.append({"deviations": table, "landscapes": landscapes, **model.results().tables})
     settings = search_settings(models, supplier=supplier)
     return Results("deviate", joined(parts), settings)
+
+
+def _search(
+    models: Sequence[MarketModel], owners: Sequence[Sequence[int]], pool: Workers, progress: Progress
+) -> list[Sequence[Deviation]]:
+    """By scheme and owner. An owner's schemes go together, since they share most clearings."""
+    searches = [Deviations(model.latest_auction(), model.rules) for model in models]
+    auction = models[0].latest_auction()
+    is_small = auction.backend.clears_quickly or is_tiny(auction)
+    found = share_out(partial(_under_each, searches), owners, pool, is_small, progress)
+    return list(zip(*found, strict=True))
+
+
+def _under_each(searches: Sequence[Deviations], owned: Sequence[int]) -> list[Deviation]:
+    return [search.of(owned) for search in searches]
 
 
 def _owners(market: Scenario, supplier: str | None) -> list[list[int]]:
@@ -101,6 +122,7 @@ def _tabulate(
                 **{name: before[name] for name in _EFFECTS},
                 **{f"{name}_after": after[name] for name in (*_EFFECTS, "status")},
                 "bids_tried": deviation.bids_tried,
+                "solver_noise": deviation.solver_noise,
             }
             for unit in owned
         ]
@@ -114,7 +136,7 @@ def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> 
     auction = standing.with_bids({other: best[other] for other in owned})
     what_if = WhatIf(auction, model.rules, [unit], owned)
     if not auction.backend.clears_quickly:
-        bids = np.array(coarse_grid(what_if))
+        bids = np.array(first_bids(what_if))
     else:
         slow_steps = _SLOW_STEPS if auction.backend.clears_in_bulk else _SLOWEST_STEPS
         shares = np.linspace(0, 1, _QUICK_STEPS if what_if.is_quick else slow_steps)

@@ -17,7 +17,7 @@ from sim.model import MarketModel
 from sim.progress import Progress, no_progress
 from sim.records.tables import joined
 from sim.results import Results
-from sim.studies.comparison import at_one_demand, clear_once, models_for, search_settings
+from sim.studies.comparison import at_one_demand, clear_once, house_for_search, models_for, search_settings
 from sim.studies.replay import replay
 
 _OUTCOMES = ["price", "consumer_payment", "efficiency_loss"]
@@ -45,7 +45,9 @@ def equilibrium(
     if starts < 1:
         raise InputError(f"starts must be at least 1, but is {starts}")
     grid = BidGrid(marginal_steps, startup_steps, below_cost)
-    models = models_for(at_one_demand(scenario, demand), schemes, "truthful", solver, seed)
+    market = at_one_demand(scenario, demand)
+    house = house_for_search(market, solver)
+    models = models_for(market, schemes, "truthful", solver, seed, house=house)
     clear_once(models)
     parts: list[dict[str, pd.DataFrame]] = []
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from agents import Notice, Strategy
-from market import Bid
+from market import Bid, Demand
 from sim.model import MarketModel
 from sim.results import Results
 
@@ -21,6 +21,13 @@ class _Script(Strategy):
 
 def replay(model: MarketModel, profiles: Sequence[Sequence[Bid]]) -> Results:
     """The market of `model`, unshuffled, with one round for each list of the fleet's bids."""
+    return scripted(model, profiles, [model.latest_auction().demand] * len(profiles)).results()
+
+
+def scripted(
+    model: MarketModel, profiles: Sequence[Sequence[Bid]], demands: Sequence[Demand]
+) -> MarketModel:
+    """The same as a model, with a demand for each round."""
     scripts = map(_Script, zip(*profiles, strict=True))
     copy = MarketModel(
         model.market,
@@ -29,6 +36,6 @@ def replay(model: MarketModel, profiles: Sequence[Sequence[Bid]]) -> Results:
         shuffle=False,
         _house=model.iso.house,
     )
-    for _ in profiles:
+    for copy.next_demand in demands:
         copy.step()
-    return copy.results()
+    return copy

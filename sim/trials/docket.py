@@ -16,26 +16,24 @@ SAMPLE, _BATCHES = 400, 10
 _JUDGED_PASSES = 4  # of a longer spell, about so many are kept, spread evenly through it
 
 
+def band_edges(market: Scenario, bands: int) -> list[float]:
+    """Between bands of demand that are equally likely, as far as its values allow."""
+    assert market.total_demand is not None
+    return sorted({market.total_demand.quantile(band / bands) for band in range(1, bands)})
+
+
 class Docket:
     def __init__(self, market: Scenario, rounds: int, seed: int) -> None:
         assert market.total_demand is not None
-        self._process, self._rounds, rng = (
-            market.total_demand,
-            rounds,
-            np.random.default_rng([seed, 1]),
-        )
+        self.rounds, rng = rounds, np.random.default_rng([seed, 1])
         self.batches = min(_BATCHES, rounds // 2)
         strata = min(SAMPLE, rounds // 2) // self.batches
         # Each batch covers the whole range evenly, and so do all together.
         slots = np.arange(strata * self.batches).reshape(strata, self.batches)
         order = rng.permuted(rng.permuted(slots, axis=1).T, axis=1).ravel()
-        levels = map(self._process.quantile, (order + rng.random(len(order))) / len(order))
+        levels = map(market.total_demand.quantile, (order + rng.random(len(order))) / len(order))
         first = next(market.demands())
         self.sample = [first if market.day else replace(first, load=(mw,)) for mw in levels]
-
-    def band_edges(self, bands: int) -> list[float]:
-        """Between bands of demand that are equally likely, as far as its values allow."""
-        return sorted({self._process.quantile(band / bands) for band in range(1, bands)})
 
     def demand(self, number: int) -> Demand:
         """Of a round, which counts from 1."""
@@ -48,7 +46,7 @@ class Docket:
         size = len(self.sample)
         if last.end < size:
             return Spell(min(2 * last.end, size), size)
-        passes, left = max(1, last.passes * (1 + is_longer)), (self._rounds - last.end) // size
+        passes, left = max(1, last.passes * (1 + is_longer)), (self.rounds - last.end) // size
         if left < 2 * passes:
             passes = left
         return Spell(last.end + passes * size, size, passes, is_last=passes == left)

@@ -1,20 +1,24 @@
 """What a spell of play shows: how much each owner could have gained by one fixed other bid."""
 
+from functools import cached_property
+
 import numpy as np
 
 from agents.strategies.no_regret import Player
 from market import Auction
 from market.gaming.hindsight import best_fixed_bid
+from market.gaming.noise import SolverNoise
 from market.gaming.what_if import WhatIf
 from market.support.arrays import Floats
 from sim.model import MarketModel
 from sim.records.rounds import Round
+from sim.trials.play import allowed_regret
 
-SHARE_OF_PAYMENT, SHARE_OF_RECEIPTS = 0.001, 0.01
 _WORTH_ADDING = 0.1  # of the regret that is allowed
 # Best bids lie just under a rival's. Without bids lower still, a price war would go cent by cent.
 _UNDERCUT = (0.01, 0.0)
 _LEADS = 2  # of the menu's best bids, which the search must not miss
+_ROUNDS_FOR_NOISE = 8
 
 
 class _Accounts:
@@ -32,9 +36,7 @@ class _Accounts:
 
     def allowance(self) -> Floats:
         """The regret per round that each owner may have in settled play."""
-        means = self.receipts / max(1, self.rounds)
-        allowed: Floats = SHARE_OF_RECEIPTS * np.abs(means)
-        return allowed.clip(min=SHARE_OF_PAYMENT * max(abs(means.sum()), means[means > 0].sum()))
+        return allowed_regret(self.receipts / max(1, self.rounds))
 
 
 class Evidence:
@@ -76,7 +78,17 @@ class Evidence:
         for band, best in found.items() if regret > _WORTH_ADDING * allowance else ():
             player.matchers[band].add(best.steps[0])
             player.matchers[band].add((best.steps[1] - _UNDERCUT).clip(min=-1))
-        return float(regret) if regret > 1e-6 * allowance else 0.0
+        return float(regret) if regret > max(1e-6 * allowance, self.solver_noise[place]) else 0.0
+
+    def few_auctions(self) -> list[Auction]:
+        return self._auctions[:: -(len(self._auctions) // _ROUNDS_FOR_NOISE or 1)]
+
+    @cached_property
+    def solver_noise(self) -> Floats:
+        """By owner, as a mean over a few of the judged rounds."""
+        noise, few = SolverNoise(self._model.rules), self.few_auctions()
+        totals = [sum(noise.of_gain(p.owned, each, each) for each in few) for p in self._model.players]
+        return np.array(totals) / max(1, len(few))
 
     def _by_band(self, player: Player) -> dict[int, list[WhatIf]]:
         bands: dict[int, list[WhatIf]] = {}

@@ -6,43 +6,64 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from market.monitor import pivotal_units
-from market.support.arrays import Floats
+from market import Auction
+from market.gaming.noise import SolverNoise
+from market.monitor import pivot_test
 from sim.experiments.summary import CONFIDENCE
 from sim.model import MarketModel
+from sim.records.network import congestion_rent
 from sim.records.tables import tabulate
 from sim.trials.docket import Docket
-from sim.trials.evidence import Evidence
+from sim.trials.play import Play
 
 
-def findings(
-    model: MarketModel, evidence: Evidence, regrets: Floats, truthful: pd.DataFrame, docket: Docket
-) -> dict[str, pd.DataFrame]:
-    """`truthful` is the `markets` table of truthful bids at the same demands."""
-    tables = tabulate(model.iso.scheme.name, model.market.fleet, evidence.rounds)
+def findings(truthful: MarketModel, play: Play, docket: Docket | None) -> dict[str, pd.DataFrame]:
+    """`truthful` has played the same demands. With no docket they are all that there are."""
+    scheme, fleet = truthful.iso.scheme, truthful.market.fleet
+    tables = tabulate(scheme.name, fleet, play.rounds)
     markets, suppliers = tables["markets"], tables["suppliers"]
-    owners = _owners(model, evidence, suppliers).assign(
-        regret=regrets, regret_allowed=evidence.judged.allowance()
+    owners = _owners(truthful, play, suppliers).assign(
+        regret=play.regrets, regret_allowed=play.allowed, solver_noise=play.noise
     )
-    play = suppliers[["round", "supplier"]].merge(markets[["round", "demand"]])
-    play["band"] = play["demand"].map(model.players[0].band_of) + 1
+    rows = suppliers[["round", "supplier"]].merge(markets[["round", "demand"]])
+    rows["band"] = np.searchsorted(play.band_edges, rows["demand"], side="right") + 1
     bids = suppliers[["marginal_bid", "startup_bid", "quantity", "profit"]]
     cost, cleared = markets["total_cost"].sum(), markets.dropna(subset="total_cost")
     outcome = {
-        "truthful_payment": truthful["consumer_payment"].mean(),
+        "truthful_payment": truthful.results().markets["consumer_payment"].mean(),
         "consumer_payment": markets["consumer_payment"].mean(),
-        "sampling_error": _sampling_error(markets, docket),
+        "sampling_error": _sampling_error(markets, docket) if docket else 0.0,
         "markup": round((markets["bid_cost"].sum() - cost) / (abs(cost) or math.nan), 12) + 0.0,
         **markets[["efficiency_loss", "external_uplift"]].mean().to_dict(),
         "rounds_with_loss": (cleared["suppliers_with_loss"] > 0).mean(),
         "rounds_self_scheduling": (cleared["suppliers_self_scheduling"] > 0).mean(),
-        "regret": regrets.max(),
+        "regret": play.regrets.max(),
         "settled": (owners["regret"] <= owners["regret_allowed"]).all(),
-        "rounds": model.round,
+        "rounds": play.history[-1][0],
         "rounds_not_cleared": 1 - len(cleared) / len(markets),
         "rounds_not_proven": (markets["status"] == "feasible").mean(),
+        "gap": markets["gap"].max(),
+        "solver_noise": play.noise.max(),
+        "payment_noise": _payment_noise(truthful, play),
     }
-    return {"starts": pd.DataFrame([outcome]), "owners": owners, "play": play.join(bids)}
+    return {
+        "starts": pd.DataFrame([outcome]),
+        "owners": owners,
+        "play": rows.join(bids),
+        "history": pd.DataFrame(play.history, columns=["round", "regret", "regret_ratio"]),
+    }
+
+
+def _payment_noise(model: MarketModel, play: Play) -> float:
+    """The mean range of what buyers pay, as the solver picks one schedule or another."""
+    noise, fleet = SolverNoise(model.rules), model.market.fleet
+
+    def paid(auction: Auction) -> float:
+        settlement = noise.settle(auction)
+        return congestion_rent(fleet, settlement) + settlement.payments[~fleet.is_buyer].sum()
+
+    doubtful = [picks for picks in map(noise.picks, play.auctions) if len(picks) > 1]
+    return float(sum(np.ptp(list(map(paid, each))) for each in doubtful) / (len(play.auctions) or 1))
 
 
 def _sampling_error(markets: pd.DataFrame, docket: Docket) -> float:
@@ -61,9 +82,9 @@ def _sampling_error(markets: pd.DataFrame, docket: Docket) -> float:
     return float(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * pd.Series(errors).max())
 
 
-def _owners(model: MarketModel, evidence: Evidence, suppliers: pd.DataFrame) -> pd.DataFrame:
+def _owners(model: MarketModel, play: Play, suppliers: pd.DataFrame) -> pd.DataFrame:
     fleet, options = model.market.fleet, model.iso.house.options
-    cleared = [each for each in evidence.rounds if each.cleared]
+    cleared = [each for each in play.rounds if each.cleared]
     schedules = [each.cleared.settlement.schedule for each in cleared if each.cleared]
     units = suppliers.dropna(subset="quantity")
     marginal, startup = np.tile(np.transpose(model.market.costs), len(cleared))
@@ -77,7 +98,7 @@ def _owners(model: MarketModel, evidence: Evidence, suppliers: pd.DataFrame) -> 
             * np.ravel([s.startups for s in schedules]),
         }
     )
-    owners = amounts.groupby("owner", sort=False).sum() / len(cleared)
-    pivotal = np.mean([pivotal_units(fleet, each.demand, options) for each in cleared], axis=0)
-    first_units = [owned[0] for owned in fleet.units_by_owner.values()]
-    return owners.assign(rounds_pivotal=pivotal[first_units]).reset_index()
+    owners = amounts.groupby("owner", sort=False).sum().loc[list(play.players)] / len(cleared)
+    tests = [pivot_test(fleet, each.demand, options) for each in cleared]
+    pivotal = np.mean([list(map(is_pivotal, play.players)) for is_pivotal in tests], axis=0)
+    return owners.assign(rounds_pivotal=pivotal).reset_index()

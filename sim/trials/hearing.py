@@ -1,26 +1,26 @@
 """One scheme from one start, played until it settles. This is all that a worker executes."""
 
+import json
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-import pandas as pd
-
 from agents.strategies.no_regret import NoRegret
-from market import Scheme, SolverOptions
-from market.support.arrays import Floats
+from market import Auction, Scheme, SolverOptions
+from market.bids import truthful_bids
+from market.clearing_house import ClearingHouse
 from scenarios import Scenario
 from sim.model import MarketModel
 from sim.progress import Progress
 from sim.runs.task import Files
-from sim.trials.docket import Docket, Spell
-from sim.trials.evidence import Evidence
+from sim.studies.comparison import house_for_search
+from sim.trials.docket import Docket, band_edges
 from sim.trials.findings import findings
+from sim.trials.learning import learn
+from sim.trials.responses import Responses
 
 Start = Literal["truthful", "caps"]
 STARTS: tuple[Start, ...] = ("truthful", "caps")
-_NEAR = 3  # times the regret allowed: from there on, a finer search is worth its time
-_LEARNT = 0.5  # below that, play lacks better bids rather than more time to learn
 
 
 class Hearing(NamedTuple):
@@ -33,52 +33,33 @@ class Hearing(NamedTuple):
     solver: SolverOptions
 
     def execute(self, folder: Path, progress: Progress) -> None:
-        market = Scenario.model_validate(self.scenario)
-        docket = Docket(market, self.rounds, self.seed)
-        strategy = NoRegret(first_bid=self.start, band_edges=docket.band_edges(self.demand_levels))
-        model, truthful = (
-            MarketModel(market, self.scheme, strategy=each, seed=self.seed, solver=self.solver)
-            for each in (strategy, "truthful")
-        )
-        history, spell = [], docket.first_spell()
-        while True:
-            evidence = self._play(model, docket, spell, progress)
-            regrets = evidence.menu_regrets()
-            ratio = on_menu = _worst(regrets, evidence.all.allowance())
-            if spell.is_last or (spell.passes and on_menu <= _NEAR):
-                regrets = self._search(model, evidence, progress)
-                ratio = _worst(regrets, evidence.judged.allowance())
-            history.append((model.round, regrets.max(), ratio))
-            if spell.is_last or (spell.passes and ratio <= 1):
-                break
-            spell = docket.spell_after(spell, is_longer=on_menu > _LEARNT)
-        for truthful.next_demand in docket.sample:
+        market, house = venue(json.dumps(self.scenario), self.solver)
+        edges = band_edges(market, self.demand_levels)
+        model_with = partial(MarketModel, market, self.scheme, seed=self.seed, solver=self.solver)
+        if is_played_in_turns(market):
+            truthful = model_with(strategy="truthful", shuffle=False, _house=house)
+            docket, demands = None, market.days()
+            play = Responses(truthful, edges).play(self.start == "caps", self.rounds, progress)
+        else:
+            truthful, docket = model_with(strategy="truthful"), Docket(market, self.rounds, self.seed)
+            learners = model_with(strategy=NoRegret(first_bid=self.start, band_edges=edges))
+            play, demands = learn(learners, docket, edges, progress), docket.sample
+        for truthful.next_demand in demands:
             truthful.step()
-        tables = findings(model, evidence, regrets, truthful.results().markets, docket)
-        tables["history"] = pd.DataFrame(history, columns=["round", "regret", "regret_ratio"])
         with Files(folder) as files:
-            for name, table in tables.items():
+            for name, table in findings(truthful, play, docket).items():
                 files.append(name, table)
 
-    def _play(
-        self, model: MarketModel, docket: Docket, spell: Spell, progress: Progress
-    ) -> Evidence:
-        evidence = Evidence(model)
-        while model.round < spell.end:
-            progress(model.round, self.rounds)
-            model.next_demand = docket.demand(model.round + 1)
-            model.step()
-            evidence.take(model.history.pop(), spell.judges(model.round))
-        return evidence
 
-    def _search(self, model: MarketModel, evidence: Evidence, progress: Progress) -> Floats:
-        regrets = np.zeros(len(model.players))
-        for place in range(len(regrets)):
-            progress(model.round, self.rounds)
-            regrets[place] = evidence.search(place)
-        return regrets
+def is_played_in_turns(market: Scenario) -> bool:
+    """Any day but one that is small enough for no-regret play."""
+    auction = Auction(market.fleet, truthful_bids(market.costs), next(market.demands()))
+    is_slow_day = bool(market.day) and not auction.backend.clears_quickly
+    return is_slow_day or bool(market.demand and market.demand.days)
 
 
-def _worst(regrets: Floats, allowance: Floats) -> float:
-    """The largest regret, as a multiple of what its owner is allowed."""
-    return float(np.divide(regrets, allowance, out=0 * regrets, where=allowance > 0).max())
+@lru_cache(maxsize=1)
+def venue(scenario: str, solver: SolverOptions) -> tuple[Scenario, ClearingHouse]:
+    """The hearings in one process share their clearings, since all schemes price the same."""
+    market = Scenario.model_validate(json.loads(scenario))
+    return market, house_for_search(market, solver)

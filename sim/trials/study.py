@@ -22,10 +22,11 @@ from sim.runs.store import failure_file, open_store, schemes_as_begun, without_w
 from sim.runs.work import Workers, carry_out, conclude
 from sim.studies.demands import parse_spread
 from sim.trials.docket import SAMPLE, Docket
-from sim.trials.hearing import STARTS, Hearing
+from sim.trials.hearing import STARTS, Hearing, is_played_in_turns, venue
+from sim.trials.responses import TURNS_EACH, players_of
 from sim.trials.verdicts import TABLES, read_trial
 
-_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 10**9
+_FEWEST_ROUNDS, _ROUNDS, _MOST_ROUNDS = 4, 12_800, 10**9
 _MOST_LEVELS = SAMPLE // 20
 _MOST_UNITS = 2_000
 _SMALL_WORK = 20  # units times runs
@@ -37,7 +38,7 @@ def trial(
     *,
     schemes: SchemeChoice = None,
     demand_levels: int = 1,
-    rounds: int = 12_800,
+    rounds: int | None = None,
     seed: int = 0,
     solver: SolverOptions | None = None,
     out: str | PathLike[str] | None = None,
@@ -47,8 +48,9 @@ def trial(
 ) -> Results:
     """What buyers pay under each scheme once every owner bids for profit.
 
-    Play stops when it has settled, or after `rounds`. A `demand` such as "40:120" is a range to
-    draw from, and owners know which of `demand_levels` bands it is in. The folder `out` gets the
+    Play stops when it has settled, or after `rounds`: by default 12,800, or over a day eight turns
+    for each firm. A `demand` such as "40:120" is a range to draw from,
+    and owners know which of `demand_levels` bands it is in. The folder `out` gets the
     runs and the report, and the same call resumes it. `workers` and `scheduler` are as for
     `experiment`.
     """
@@ -60,7 +62,9 @@ def trial(
         schemes_as_begun(schemes, Path(out) if out else None),
         solver or SolverOptions(),
     )
-    _check(market, demand_levels, rounds, seed)
+    if rounds is None:
+        rounds = TURNS_EACH * len(players_of(market)) if is_played_in_turns(market) else _ROUNDS
+    _check(market, demand_levels, rounds, seed, solver)
     fields = market.model_dump(mode="json", exclude_defaults=True)
     numbers = {"demand_levels": int(demand_levels), "rounds": int(rounds), "seed": int(seed)}
     hearings = {
@@ -74,6 +78,7 @@ def trial(
         "notes": _notes(market),
         "schemes": {scheme.name: scheme.summary() for scheme in chosen},
         "solver": asdict(solver),
+        "method": "best responses" if is_played_in_turns(market) else "no-regret",
         **numbers,
     }
     runs = [{"id": key, "scheme": h.scheme.name, "start": h.start} for key, h in hearings.items()]
@@ -84,7 +89,10 @@ def trial(
             is_small = (
                 len(tasks) * len(market.fleet) <= _SMALL_WORK and _backend(market).clears_in_bulk
             )
-            carry_out(tasks, store, pool, is_small, progress)
+            try:
+                carry_out(tasks, store, pool, is_small, progress)
+            finally:
+                venue.cache_clear()
             _raise_failures(folder, tasks)
             results = read_trial(folder, read_manifest(folder))
             if out:
@@ -96,12 +104,9 @@ def _backend(market: Scenario) -> Backend:
     return Auction(market.fleet, truthful_bids(market.costs), next(market.demands())).backend
 
 
-def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None:
-    if market.day and not _backend(market).clears_quickly:
-        raise InputError(
-            f"a trial is of one period, and {market.name} is a day: choose an hour with --period, "
-            "and a range of demand with --demand"
-        )
+def _check(
+    market: Scenario, demand_levels: int, rounds: int, seed: int, solver: SolverOptions
+) -> None:
     if len(market.fleet) > _MOST_UNITS:
         raise InputError(f"a trial takes up to {_MOST_UNITS:,} units, not {len(market.fleet):,}")
     for name, number, least, most in (
@@ -110,7 +115,10 @@ def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None
     ):
         if number not in range(least, most + 1):
             raise InputError(f"{name} must be from {least} to {most:,}, but is {number!r}")
-    model = MarketModel(market, "marginal", strategy="truthful", seed=seed)
+    model = MarketModel(market, "marginal", strategy="truthful", seed=seed, solver=solver)
+    if is_played_in_turns(market):
+        players_of(market)
+        return _check_days(model)
     for model.next_demand in Docket(market, rounds, seed).sample:
         model.step()
         if not model.failure and model.latest_auction().has_trade:
@@ -118,10 +126,21 @@ def _check(market: Scenario, demand_levels: int, rounds: int, seed: int) -> None
     raise model.failure or InputError("a trial needs some demand, or nothing can be priced")
 
 
+def _check_days(model: MarketModel) -> None:
+    days = model.market.days()
+    for number, model.next_demand in enumerate(days, start=1):
+        model.step()
+        if model.failure:
+            raise type(model.failure)(f"day {number}: " * (len(days) > 1) + str(model.failure))
+
+
 def _notes(market: Scenario) -> list[str]:
     notes = [f"The results depend on the bid caps: {market.caps}.", *market.all_notes()]
     if market.strategies or market.strategy.name != "truthful":
         notes.append("The scenario's strategies are set aside: every owner bids for profit.")
+    if is_played_in_turns(market):
+        fringe = len(market.fleet) - sum(map(len, players_of(market).values()))
+        notes += [f"Units outside the firms ({fringe:,}) bid their costs."] * bool(fringe)
     return notes
 
 

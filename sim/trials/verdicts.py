@@ -15,6 +15,7 @@ from sim.trials.hearing import STARTS
 
 TABLES = TABLES_OF["trial"]
 
+_NOISE = {"starts": ["solver_noise", "payment_noise"], "owners": ["solver_noise"]}
 _MEANS = (
     "markup",
     "efficiency_loss",
@@ -29,6 +30,8 @@ def read_trial(folder: Path, manifest: Mapping[str, Any]) -> Results:
     if not finished:
         raise InputError(f"no run of the trial in {folder} has finished: the same command resumes")
     tables = {name: _over_all_runs(folder, finished, name) for name in TABLES[1:]}
+    for name, columns in _NOISE.items():  # which runs of earlier releases did not measure
+        tables[name] = tables[name].reindex(columns=tables[name].columns.union(columns, sort=False))
     return Results(
         "trial", {"verdicts": _verdicts(tables["starts"]), **tables}, manifest["settings"]
     )
@@ -54,8 +57,10 @@ def _verdicts(starts: pd.DataFrame) -> pd.DataFrame:
         settled=("settled", lambda each: len(each) == len(STARTS) and each.all()),
     )
     # Rounding error must not part two schemes that pay the same.
+    noise = starts.groupby("scheme", sort=False)[_NOISE["starts"]].max().reset_index(drop=True)
     reach = verdicts["sampling_error"] + 1e-9 * verdicts["consumer_payment"].abs()
+    reach += noise["payment_noise"].fillna(0)
     lowest = (verdicts["payment_low"] - reach).where(verdicts["settled"])
     highest = (verdicts["payment_high"] + reach).where(verdicts["settled"])
     dearer = [",".join(verdicts.loc[lowest > top, "scheme"]) for top in highest]
-    return verdicts.assign(cheaper_than=dearer)
+    return verdicts.assign(cheaper_than=dearer).join(noise)

@@ -24,6 +24,7 @@ _FEW_SWITCHES = 10
 _BRANCHING_EFFORT = 1_500_000  # nodes times the entries of the matrix
 _FEWEST_NODES = 40
 _ROUNDING_GAP = 0.25  # of the gap that is allowed
+_WIDEST_ROUNDING_GAP = 0.0025  # a wide gap is for the hard cases: the rest need not use it up
 _WITHIN = 0.999  # of that gap, so that rounding error cannot take a schedule beyond it
 _SAME_VALUE = 1e-10  # relative
 _REDUCED_COST_ERROR = 1e-6  # in the solver's unit of money
@@ -125,7 +126,7 @@ class _Search:
         """Looks for a schedule near the relaxed one."""
         switches, program = self._model.layout.switches, self._watch.program
         is_whole = np.abs(x[switches] - x[switches].round()) <= WHOLE
-        nodes, gap = _BRANCHING_EFFORT // program.matrix.nnz, self._budget.gap * _ROUNDING_GAP
+        nodes, gap = _BRANCHING_EFFORT // program.matrix.nnz, min(self._budget.gap * _ROUNDING_GAP, _WIDEST_ROUNDING_GAP)
         if is_whole.all():
             self._take(Solved(x, float(program.cost @ x), -math.inf, True))
         elif nodes >= _FEWEST_NODES:

@@ -13,7 +13,7 @@ class ConvexHull(Scheme):
 
     name = "chp"
     promises = Promise.NO_LOSS | Promise.NO_SELF_SCHEDULING
-    general = True
+    general = searches = True
     broadcasts = True
 
     def price(self, auction: Auction) -> Settlement:

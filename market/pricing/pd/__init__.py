@@ -28,7 +28,7 @@ class PrimalDual(Scheme):
 
     name = "pd"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
-    general = True
+    general = searches = True
 
     def price(self, auction: Auction) -> Settlement:
         problem, least_cost = problem_of(auction), auction.schedule.energy

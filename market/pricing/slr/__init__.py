@@ -20,7 +20,7 @@ class SemiLagrangian(Scheme):
 
     name = "slr"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY | Promise.NO_SIDE_PAYMENTS
-    general = True
+    general = searches = True
 
     def price(self, auction: Auction) -> Settlement:
         problem, budget = problem_of(auction), auction.start_budget()

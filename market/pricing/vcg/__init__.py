@@ -27,7 +27,7 @@ class VickreyClarkeGroves(Scheme):
 
     name = "vcg"
     promises = Promise.NO_LOSS | Promise.NO_OUTSIDE_MONEY
-    general = True
+    general = searches = True
 
     def price(self, auction: Auction) -> Settlement:
         budget, saved, proven = auction.start_budget(), np.zeros(len(auction.fleet)), True
