@@ -131,3 +131,12 @@ def congested_rts_day(data, date="2020-07-06"):
         lines=lines.assign(limit=0.7 * branches["Cont Rating"]).to_dict("records"),
         suppliers=[each.model_copy(update={"bus": each.name[:3]}) for each in day.suppliers],
     )
+
+
+def six_firms(data):
+    """That day, with each region's steam units as one firm, and its turbines as another."""
+    firms = {f"Steam {region}": [f"{region}*_STEAM_*"] for region in "123"}
+    firms["Steam 1"].append("*_NUCLEAR_*")
+    firms |= {f"Turbines {region}": [f"{region}*_CC_*", f"{region}*_CT_*"] for region in "123"}
+    caps = {"max_marginal_bid": 250, "max_startup_bid": 70_000}
+    return congested_rts_day(data).replace(name="RTS day", firms=firms, **caps)

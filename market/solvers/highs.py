@@ -23,7 +23,7 @@ _NO_SOLUTION = (
     *(_Status.kInfeasible, _Status.kUnbounded),
     *(_Status.kUnboundedOrInfeasible, _Status.kObjectiveBound),
 )
-_AT_A_LIMIT = _Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit
+_AT_A_LIMIT = _Status.kTimeLimit, _Status.kSolutionLimit
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _OPTIONS: dict[str, float] = {
     "output_flag": False,
@@ -48,9 +48,7 @@ ROUNDING: dict[str, float] = {
     "mip_pscost_minreliable": 0,
     "mip_max_nodes": 30,
 }
-_WARM_START: dict[str, float] = {"simplex_strategy": 0}  # primal, if only the costs differ
-_WARM_STEPS = 0.12  # for each row, beyond which a fresh start is quicker
-_FEWEST_WARM_STEPS = 1000
+_DEVEX = 1  # the default edge weights take long to work out for a given basis
 _THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _NO_DUAL = 1e-7
@@ -183,26 +181,11 @@ class Solver:
             result = result._replace(basis=highs.getBasis())
         return result if result.value < cutoff else result._replace(x=None)
 
-    def solve_from(self, basis: Basis, activity: str, cutoff: float = math.inf) -> Solved:
-        """An LP, from any basis of a like one, unless that proves to be far off."""
-        if basis is not None:
-            steps = max(_FEWEST_WARM_STEPS, int(_WARM_STEPS * len(self.program.row_lower)))
-            with self._with_options(_WARM_START | {"simplex_iteration_limit": steps}):
-                if (solved := self.solve(activity, cutoff=cutoff, start=basis)).finished:
-                    return solved
-            self.highs.clearSolver()
-        return self.solve(activity, cutoff=cutoff)
-
-    @contextmanager
-    def _with_options(self, options: Mapping[str, float]) -> Iterator[None]:
-        before = {name: self.highs.getOptionValue(name)[1] for name in options}
-        try:
-            for name, value in options.items():
-                self.highs.setOptionValue(name, value)
-            yield
-        finally:
-            for name, value in before.items():
-                self.highs.setOptionValue(name, value)
+    def start_from(self, basis: Basis) -> None:
+        """For an LP whose optimum may be some way off."""
+        if not self._is_light:
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self.highs.setBasis(basis)
 
     def _run_lightly(self) -> None:
         """Without presolve, which is slow, unless the simplex method alone loses its way."""

@@ -39,8 +39,9 @@ def relaxation(
 ) -> Relaxed:
     """The LP relaxation of the problem, or of a variant of it, with the duals that cost least."""
     solver = Solver((program or model.program).relaxed())
-    start = footing.basis(model.layout, solver.program) if footing else None
-    solved = solver.solve_from(start, "solving the relaxation")
+    if footing:
+        solver.start_from(footing.basis(model.layout, solver.program))
+    solved = solver.solve("solving the relaxation")
     x, duals = solved.solution, ValidDuals(solver, len(model.requirements))
     return Relaxed(x, solved.value, _cheapest(duals, model, schedule))
 

@@ -8,7 +8,7 @@ from market.clearing.general.footing import Footing
 from market.clearing.general.lazy_limits import Watch
 from market.clearing.general.model import Model
 from market.solvers.cuts import with_cuts
-from market.solvers.highs import Basis, Solved, Solver
+from market.solvers.highs import Solved, Solver
 from market.solvers.program import Program
 
 _MOST_CUT_ROUNDS = 12
@@ -25,19 +25,18 @@ class Relaxation:
         self._layout, self._activity = model.layout, activity
         self._capacity_rows = range(len(program.row_lower))[-model.periods :]
         self.watch = Watch(model, program)
-        self._start: Basis = None
         if footing:
             self.watch.add(footing.limits)
-            self._start = footing.basis(model.layout, program)
         self.solver = Solver(self.watch.program.relaxed())
+        if footing:
+            self.solver.start_from(footing.basis(model.layout, program))
 
     def solve(self, cutoff: float = math.inf) -> Solved:
         """Within all line limits."""
         while True:
             if (known := len(self.solver.program.row_lower)) < len(self.watch.program.row_lower):
                 self.solver.add_rows_of(self.watch.program, known)
-            start, self._start = self._start, None
-            solved = self.solver.solve_from(start, self._activity, cutoff)
+            solved = self.solver.solve(self._activity, cutoff=cutoff)
             if solved.x is None or not self.watch.add_limits_broken_by(solved.x):
                 return solved
 
