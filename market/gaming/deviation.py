@@ -9,7 +9,7 @@ from market.auction import Auction
 from market.bids import Bid, Cost
 from market.gaming.best_bid import best_bid
 from market.gaming.grid import BidGrid
-from market.gaming.markups import TRUTH, best_markup, markup_scale
+from market.gaming.markups import TRUTH, Markups
 from market.gaming.noise import SolverNoise
 from market.gaming.sparing import is_tiny, sparing_best_bid
 from market.gaming.what_if import Rules, WhatIf, profit_noise
@@ -63,11 +63,11 @@ class Deviations:
         return Deviation(found.auction.bids, found.profit - standing, found.tried, noise)
 
     def _marked_up(self, what_if: WhatIf, standing: _Found) -> _Found:
-        scale = markup_scale(self.auction.fleet, self.rules, what_if.owned.tolist())
-        noise = profit_noise(self.auction)
-        best, profit = best_markup(lambda markup: what_if.profit(markup.bids(scale)), TRUTH, noise)
+        auction, noise = self.auction, profit_noise(self.auction)
+        markups = Markups(auction.fleet, self.rules, what_if.owned.tolist(), [auction.demand])
+        best, profit = markups.best(lambda each: what_if.profit(markups.bids(each)), TRUTH, noise)
         if profit > standing.profit + 2 * noise:
-            return _Found(what_if.submit(best.bids(scale)), profit, what_if.bids_tried)
+            return _Found(what_if.submit(markups.bids(best)), profit, what_if.bids_tried)
         return standing._replace(tried=what_if.bids_tried)
 
     def _moved_in_turn(self, owned: Sequence[int], start: _Found) -> _Found:

@@ -63,6 +63,11 @@ class BidScale:
         bids[..., 0] -= offset * (np.abs(steps[..., 0]) < 1) * self._offsets_startup
         return bids.clip(self._lowest, self._highest)
 
+    def distances(self, bids: Floats, others: Floats) -> Floats:
+        """By unit, in the small shares of its costs at which the steps start."""
+        distances: Floats = (np.abs(bids - others) / self._grain).sum(axis=-1)
+        return distances
+
     def distinct(self, steps: Floats) -> Floats:
         """Those that give different bids, the nearest to cost first."""
         distance = (np.abs(self.bids(steps) - self._costs) / self._grain).sum(axis=(1, 2))

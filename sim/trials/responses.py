@@ -12,7 +12,7 @@ import numpy as np
 
 from market import Auction, Bid, Demand, InputError
 from market.bids import truthful_bids
-from market.gaming.markups import CAPS, TRUTH, Markup, best_markup, markup_scale
+from market.gaming.markups import CAPS, TRUTH, Markup, Markups
 from market.gaming.noise import SolverNoise
 from market.gaming.what_if import profit_noise
 from market.support.activity import report_activity
@@ -57,8 +57,8 @@ class Responses:
         self._model, self._edges, market = model, band_edges, model.market
         self._players = players_of(market)
         self._owned = list(self._players.values())
-        self._scales = [markup_scale(market.fleet, model.rules, owned) for owned in self._owned]
         self._days, self._noise = market.days(), SolverNoise(model.rules)
+        self._markups = [Markups(market.fleet, model.rules, o, self._days) for o in self._owned]
         self._bands = [bisect(band_edges, day.total) for day in self._days]
         self._accounts, self._respond = cache(self._work_out_accounts), cache(self._search)
 
@@ -111,7 +111,7 @@ class Responses:
                 return float(np.sum(profits, axis=0)[self._owned[player]].sum()) / len(self._days)
 
             standing = state[band][player]
-            best, profit = best_markup(profit_at, standing, tolerance)
+            best, profit = self._markups[player].best(profit_at, standing, tolerance)
             if (added := profit - profit_at(standing)) > self._rounding(state):
                 profiles[band], gain = moved(best), gain + added
         return _Response(tuple(profiles), gain)
@@ -139,7 +139,7 @@ class Responses:
 
     def _bids(self, profile: _Profile) -> list[Bid]:
         bids = list(truthful_bids(self._model.market.costs))
-        for owned, scale, markup in zip(self._owned, self._scales, profile, strict=True):
-            for unit, bid in zip(owned, markup.bids(scale).tolist(), strict=True):
+        for owned, markups, markup in zip(self._owned, self._markups, profile, strict=True):
+            for unit, bid in zip(owned, markups.bids(markup).tolist(), strict=True):
                 bids[unit] = Bid(*bid)
         return bids

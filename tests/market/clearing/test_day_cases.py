@@ -92,7 +92,7 @@ def test_learners_and_deviations_run_on_a_day():
     deviating = sim.deviate("ramping-two-unit", schemes="mzu")
     assert (deviating.deviations["gain"] > 0).all()
     assert deviating.deviations["pivotal"].all()
-    assert "coarse" in " ".join(deviating.settings["notes"])
+    assert "search is limited" in " ".join(deviating.settings["notes"])
 
 
 def test_a_day_in_toml_equals_the_same_day_in_json(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 import sim
 from market import InfeasibleDemandError, InputError, UnsolvedError
 from market.audit.validator import validate
-from market.clearing.general import commitment
+from market.clearing.general import commitment, lazy_limits
 from scenarios import load_scenario
 from tests.networks import auction_of, feasible, random_network
 from tests.oracles import network_enumeration
@@ -26,7 +26,7 @@ def enumerated():
 )
 def test_the_least_cost_matches_enumeration(enumerated, monkeypatch, switches, flows):
     monkeypatch.setattr(commitment, "_FEW_SWITCHES", switches)
-    monkeypatch.setattr(commitment, "_FEW_FLOWS", flows)
+    monkeypatch.setattr(lazy_limits, "_FEW_FLOWS", flows)
     assert 20 < sum(cost < np.inf for _, cost in enumerated) < len(enumerated)
     for market, cost in enumerated:
         auction = auction_of(market)
