@@ -186,7 +186,9 @@ class Scenario(Section):
                 f"{' periods' * bool(kept)}: give it reserves too, or zeros for none"
             )
         filled = [{"reserves": reserves} | day.model_dump(exclude_none=True) for day in days]
-        return self.replace(demand={"days": filled} if self.demand and self.demand.days else filled[0])
+        return self.replace(
+            demand={"days": filled} if self.demand and self.demand.days else filled[0]
+        )
 
     def outline(self) -> str:
         others = {"buyer": self.buyers, "store": self.stores, "bus": self.buses, "line": self.lines}

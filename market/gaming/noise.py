@@ -49,5 +49,7 @@ class SolverNoise:
     def _range(self, owned: Sequence[int], picks: Sequence[Auction]) -> float:
         if len(picks) == 1:
             return 0.0
-        profits = [self._rules.profits_from(each)[list(owned)].sum() for each in map(self.settle, picks)]
+        profits = [
+            self._rules.profits_from(each)[list(owned)].sum() for each in map(self.settle, picks)
+        ]
         return float(np.ptp(profits))

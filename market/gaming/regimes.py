@@ -91,7 +91,9 @@ class Regimes:
         for seed in survey.seeds:
             self._clear(seed)
         for _ in range(survey.clearings):
-            corners = [point for each in self.polygons for point in each if not self.is_solved(point)]
+            corners = [
+                point for each in self.polygons for point in each if not self.is_solved(point)
+            ]
             if not corners:
                 return True
             self._clear(min(corners, key=self.distance))

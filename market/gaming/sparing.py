@@ -102,6 +102,8 @@ def _try_corners(trials: Trials, regimes: Regimes, allowance: _Allowance, is_exa
 
 def _corners(regimes: Regimes) -> Iterator[tuple[int, Floats, Floats]]:
     """The solved ones, nearest to the best bid first; each with its regime, and the way into it."""
-    found = [(p, c) for p, each in enumerate(regimes.polygons) for c in each if regimes.is_solved(c)]
+    found = [
+        (p, c) for p, each in enumerate(regimes.polygons) for c in each if regimes.is_solved(c)
+    ]
     for place, corner in sorted(found, key=lambda pair: regimes.distance(pair[1])):
         yield place, np.array(corner), np.mean(regimes.polygons[place], axis=0) - corner

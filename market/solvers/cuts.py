@@ -26,10 +26,14 @@ def with_cuts(program: Program, rows: Iterable[int], x: Floats) -> Program:
     is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
     for row in rows:
         own = slice(*matrix.indptr[row : row + 2])
-        weights, columns = (each[own][matrix.data[own] != 0] for each in (matrix.data, matrix.indices))
+        weights, columns = (
+            each[own][matrix.data[own] != 0] for each in (matrix.data, matrix.indices)
+        )
         floors = np.where(is_binary[columns], 0, program.lower[columns])
         need = program.row_lower[row] - weights @ floors
-        if np.isfinite(need) and (cut := _cut(weights, need, x[columns] - floors, is_binary[columns])):
+        if np.isfinite(need) and (
+            cut := _cut(weights, need, x[columns] - floors, is_binary[columns])
+        ):
             entries.append(cut[0])
             places.append(columns)
             starts.append(starts[-1] + len(columns))

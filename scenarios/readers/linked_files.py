@@ -59,7 +59,9 @@ def named_files(data: dict[str, Any]) -> dict[str, Any]:
 
 def _table_names(demand: object, *forms: str) -> dict[str, Any]:
     given = demand if isinstance(demand, dict) else {}
-    return {form: given[form] for form in forms if isinstance(given.get(form), str | PathLike | dict)}
+    return {
+        form: given[form] for form in forms if isinstance(given.get(form), str | PathLike | dict)
+    }
 
 
 def _names_a_file(value: object) -> bool:

@@ -93,7 +93,9 @@ def deviate(
 ) -> None:
     """Find each supplier's most profitable bid while the others keep theirs."""
     market = caps.on(source.load(demand))
-    _run("deviate", output, market, supplier=supplier, solver=solver, **vars(rules), **pool.settings)
+    _run(
+        "deviate", output, market, supplier=supplier, solver=solver, **vars(rules), **pool.settings
+    )
 
 
 @app.command()

@@ -212,7 +212,9 @@ class _Columns:
         marginal[~self.network.has_price] = np.nan
         unserved = self.network.unserved + 0 * self.profit[:, :1, None]
         ends = self._stack(
-            lambda c: c.marginal_prices and c.marginal_prices.dual_range.reshape(2, *shape), 2, *shape
+            lambda c: c.marginal_prices and c.marginal_prices.dual_range.reshape(2, *shape),
+            2,
+            *shape,
         )
         return {
             "demand": self.load,

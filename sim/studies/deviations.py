@@ -23,7 +23,13 @@ from sim.progress import Progress, no_progress
 from sim.records.tables import joined
 from sim.results import Results
 from sim.runs.work import Workers, share_out
-from sim.studies.comparison import at_one_demand, clear_once, house_for_search, models_for, search_settings
+from sim.studies.comparison import (
+    at_one_demand,
+    clear_once,
+    house_for_search,
+    models_for,
+    search_settings,
+)
 from sim.studies.replay import replay
 
 _EFFECTS = ("price", "consumer_payment", "total_cost")
@@ -66,7 +72,10 @@ def deviate(
 
 
 def _search(
-    models: Sequence[MarketModel], owners: Sequence[Sequence[int]], pool: Workers, progress: Progress
+    models: Sequence[MarketModel],
+    owners: Sequence[Sequence[int]],
+    pool: Workers,
+    progress: Progress,
 ) -> list[Sequence[Deviation]]:
     """By scheme and owner. An owner's schemes go together, since they share most clearings."""
     searches = [Deviations(model.latest_auction(), model.rules) for model in models]

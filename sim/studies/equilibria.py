@@ -17,7 +17,13 @@ from sim.model import MarketModel
 from sim.progress import Progress, no_progress
 from sim.records.tables import joined
 from sim.results import Results
-from sim.studies.comparison import at_one_demand, clear_once, house_for_search, models_for, search_settings
+from sim.studies.comparison import (
+    at_one_demand,
+    clear_once,
+    house_for_search,
+    models_for,
+    search_settings,
+)
 from sim.studies.replay import replay
 
 _OUTCOMES = ["price", "consumer_payment", "efficiency_loss"]

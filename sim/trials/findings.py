@@ -62,8 +62,11 @@ def _payment_noise(model: MarketModel, play: Play) -> float:
         settlement = noise.settle(auction)
         return congestion_rent(fleet, settlement) + settlement.payments[~fleet.is_buyer].sum()
 
-    doubtful = [picks for picks in map(noise.picks, play.auctions) if len(picks) > 1]
-    return float(sum(np.ptp(list(map(paid, each))) for each in doubtful) / (len(play.auctions) or 1))
+    def spread(auction: Auction) -> float:
+        picks = noise.picks(auction)
+        return float(np.ptp(list(map(paid, picks)))) if len(picks) > 1 else 0.0
+
+    return sum(max(map(spread, each)) for each in play.auctions) / (len(play.auctions) or 1)
 
 
 def _sampling_error(markets: pd.DataFrame, docket: Docket) -> float:

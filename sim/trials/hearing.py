@@ -41,7 +41,10 @@ class Hearing(NamedTuple):
             docket, demands = None, market.days()
             play = Responses(truthful, edges).play(self.start == "caps", self.rounds, progress)
         else:
-            truthful, docket = model_with(strategy="truthful"), Docket(market, self.rounds, self.seed)
+            truthful, docket = (
+                model_with(strategy="truthful"),
+                Docket(market, self.rounds, self.seed),
+            )
             learners = model_with(strategy=NoRegret(first_bid=self.start, band_edges=edges))
             play, demands = learn(learners, docket, edges, progress), docket.sample
         for truthful.next_demand in demands:

@@ -28,7 +28,8 @@ def learn(model: MarketModel, docket: Docket, band_edges: list[float], progress:
         spell = docket.spell_after(spell, is_longer=on_menu > _LEARNT)
     owners = list(model.market.fleet.units_by_owner)
     figures = owners, regrets, evidence.judged.allowance(), evidence.solver_noise
-    return Play(evidence.rounds, evidence.few_auctions(), *figures, band_edges, history)
+    auctions = [[each] for each in evidence.few_auctions()]
+    return Play(evidence.rounds, auctions, *figures, band_edges, history)
 
 
 def _play(model: MarketModel, docket: Docket, spell: Spell, progress: Progress) -> Evidence:

@@ -15,8 +15,8 @@ SHARE_OF_PAYMENT, SHARE_OF_RECEIPTS = 0.001, 0.01
 class Play(NamedTuple):
     rounds: Sequence[Round]
     """The judged ones."""
-    auctions: Sequence[Auction]
-    """Of those on which the solver's noise is measured."""
+    auctions: Sequence[Sequence[Auction]]
+    """For the solver's noise: those of some of the rounds, each with any best responses to it."""
     players: Sequence[str]
     regrets: Floats
     allowed: Floats

@@ -84,7 +84,9 @@ class Responses:
         bids = [self._bids(state[band]) for band in self._bands]
         rounds = scripted(self._model, bids, self._days).history
         figures = list(self._players), regrets, allowed, noise
-        return Play(rounds, self._auctions(state), *figures, self._edges, history)
+        states = {state, *(self._respond(state, player).profiles for player in range(count))}
+        auctions = list(zip(*map(self._auctions, states), strict=True))
+        return Play(rounds, auctions, *figures, self._edges, history)
 
     def _regret(
         self, state: tuple[_Profile, ...], player: int, unless_below: float = 0.0
@@ -106,7 +108,9 @@ class Responses:
 
             def profit_at(markup: Markup, band: int = band) -> float:
                 report_activity(f"trying markups for {list(self._players)[player]}")
-                days = [day for day, own in zip(self._days, self._bands, strict=True) if own == band]
+                days = [
+                    day for day, own in zip(self._days, self._bands, strict=True) if own == band
+                ]
                 profits = [self._accounts(moved(markup), day)[1] for day in days]
                 return float(np.sum(profits, axis=0)[self._owned[player]].sum()) / len(self._days)
 
@@ -132,7 +136,9 @@ class Responses:
         return settlement.payments, self._model.rules.profits_from(settlement)
 
     def _auctions(self, state: tuple[_Profile, ...]) -> list[Auction]:
-        return [self._auction(state[b], day) for b, day in zip(self._bands, self._days, strict=True)]
+        return [
+            self._auction(state[b], day) for b, day in zip(self._bands, self._days, strict=True)
+        ]
 
     def _auction(self, profile: _Profile, day: Demand) -> Auction:
         return self._model.iso.collect(self._bids(profile), day)

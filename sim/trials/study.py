@@ -122,7 +122,7 @@ def _check(
     for model.next_demand in Docket(market, rounds, seed).sample:
         model.step()
         if not model.failure and model.latest_auction().has_trade:
-            return
+            return None
     raise model.failure or InputError("a trial needs some demand, or nothing can be priced")
 
 

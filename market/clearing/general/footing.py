@@ -24,7 +24,9 @@ class Footing(NamedTuple):
 
     @classmethod
     def of(cls, layout: Layout, basis: Basis, limits: Indices | None = None) -> "Footing":
-        columns, rows = (np.fromiter(map(int, s), np.int8) for s in (basis.col_status, basis.row_status))
+        columns, rows = (
+            np.fromiter(map(int, s), np.int8) for s in (basis.col_status, basis.row_status)
+        )
         for statuses, order in zip((columns, rows), layout.by_kind, strict=True):
             statuses[: len(order)] = statuses[order]
         return cls(columns, rows, np.empty(0, np.int64) if limits is None else limits)

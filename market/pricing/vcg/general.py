@@ -65,7 +65,9 @@ def _solve_without(
     if not budget.seconds_left:
         return Solved(None, np.inf, -np.inf, False), False
     program = model.program_without([unit])
-    solve = partial(commit, activity=activity, budget=budget, absent=[unit], footing=footing(auction))
+    solve = partial(
+        commit, activity=activity, budget=budget, absent=[unit], footing=footing(auction)
+    )
     solved = solve(model, program)
     if solved.found or not solved.finished:
         return solved, False
