@@ -5,7 +5,10 @@ import sys
 
 from benchmarks.measure import DATA, ROOT, record
 
-PARTS = ("clearing", "what_if", "peers", "start_up", "growth", "day", "network", "scale", "trial")
+PARTS = (
+    *("clearing", "what_if", "peers", "start_up", "growth"),
+    *("day", "repeated", "network", "scale", "trial"),
+)
 PAGE = ROOT / "docs" / "performance.md"
 
 

@@ -74,12 +74,12 @@ class Auction:
         """The gap and time for one piece of work on this auction."""
         return self.backend.start_budget(self)
 
-    @property
+    @once
     def schedule(self) -> Schedule:
         """The schedule of least bid cost. Raises InfeasibleDemandError if there is none."""
-        if isinstance(self._cleared, Exception):
-            raise self._cleared.with_traceback(None)
-        return self._cleared
+        if isinstance(cleared := self._cleared, Exception):
+            raise cleared.with_traceback(None)
+        return cleared
 
     @once
     def _cleared(self) -> Schedule | InfeasibleDemandError | UnsolvedError:

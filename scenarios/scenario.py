@@ -111,8 +111,9 @@ class Scenario(Section):
         check_names(self.entries, self.strategies)
         check_network(self.buses, self.lines, self.entries)
         if self.total_demand:
-            for day in [each.day for each in self.total_demand.all_days] or [None]:
-                check_periods(self.entries, day)
+            # All days are as long, and the one with least demand may have none.
+            loads = (each.day for each in self.total_demand.all_days)
+            check_periods(self.entries, min(loads, key=sum, default=None))
         if self.total_demand and (network := self.fleet.network):
             by_period = any(isinstance(bus.demand, list) for bus in self.buses)
             if self.demand and by_period and not self.day:

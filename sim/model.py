@@ -163,15 +163,12 @@ class MarketModel(Model):
         if (periods := auction.demand.periods) > 1:
             by_bus = settlement.prices.reshape(-1, periods).tolist()
             prices = [average_price(each, auction.demand) for each in by_bus]
-        owners = auction.fleet.owners
-        profits = dict.fromkeys(owners, 0.0)
-        for owner, check in zip(owners, checks, strict=True):
-            profits[owner] += check.profit
+        profits = auction.fleet.of_owners([check.profit for check in checks])
         buses, outputs = auction.fleet.buses.tolist(), settlement.schedule.energy.tolist()
-        for agent, owner, bus, bid, quantity in zip(
-            self.participants, owners, buses, auction.bids, outputs, strict=True
+        for agent, bus, bid, quantity, profit in zip(
+            self.participants, buses, auction.bids, outputs, profits, strict=True
         ):
-            agent.learn(Feedback(demand, prices[bus], bid, quantity, profits[owner]))
+            agent.learn(Feedback(demand, prices[bus], bid, quantity, profit))
         for player in self.players:
             player.learn(auction, self.rules)
 

@@ -88,12 +88,13 @@ def _without_noise(
     noise: float,
     wider_noise: float,
 ) -> Check:
-    return Check(
+    fields = (
         true_cost,
         profit if abs(profit) > noise else 0.0,
         lost if lost > wider_noise else 0.0,
         lost_at_price if lost_at_price > wider_noise else 0.0,
     )
+    return tuple.__new__(Check, fields)  # `Check()` takes twice as long
 
 
 def _best_profit(unit: Unit, margin: float, startup: float) -> float:

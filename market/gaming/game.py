@@ -7,6 +7,7 @@ import numpy as np
 from market.auction import Auction
 from market.bids import Bid, Cost
 from market.gaming.grid import BidGrid
+from market.gaming.noise import SolverNoise
 from market.gaming.what_if import Rules, profit_noise
 from market.support.arrays import Floats
 
@@ -32,7 +33,10 @@ class Game:
         self._payoffs: dict[Profile, Floats] = {}
         self._options: dict[tuple[Profile, Profile], Floats] = {}
         self.shape = tuple(len(actions) for actions in self._actions)
-        self.noise = profit_noise(auction)
+        noise = SolverNoise(rules)
+        self.solver_noise = max(noise.of_gain(owned, auction, auction) for owned in self._owned)
+        """The most for any player, as measured at the standing bids."""
+        self.noise = max(profit_noise(auction), self.solver_noise)
 
     @property
     def size(self) -> int:

@@ -38,17 +38,18 @@ class Markups:
         caps = [rules.caps.for_unit(fleet.units[u], rules.marginal_costs[u]) for u in owned]
         self._scale = BidScale(fleet.capacity[owned].tolist(), costs, caps, offsets_startup=False)
         ceilings = [rules.monitor.ceilings(day, owned) for day in days if rules.monitor]
-        self._ceilings = np.max(ceilings or [np.inf], axis=0)
+        self._ceilings = np.max(ceilings, axis=0) if ceilings else np.inf
 
     def bids(self, markup: Markup) -> Floats:
         """By unit and part of the bid."""
         steps = self._scale.for_all([markup.marginal], [markup.startup])
-        return np.minimum(self._scale.bids(steps)[0], self._ceilings)
+        bids: Floats = np.minimum(self._scale.bids(steps)[0], self._ceilings)
+        return bids
 
     def best(
         self, profit_at: Callable[[Markup], float], standing: Markup, tolerance: float
     ) -> tuple[Markup, float]:
-        """With its profit. Of those within `tolerance` of the best, the nearest to cost."""
+        """The nearest to cost of those within `tolerance` of the highest profit; and that."""
         profits: dict[Markup, float] = {}
 
         def best_with(*markups: Markup) -> Markup:
@@ -64,7 +65,7 @@ class Markups:
         near = np.clip([best.marginal - _FINER, best.marginal + _FINER], -1, 1).round(9).tolist()
         below_cost = [Markup(-0.5, 0.0), Markup(0.0, -1.0)] * (best == TRUTH)
         best = best_with(*(Markup(step, best.startup) for step in near), *below_cost)
-        return best, profits[best]
+        return best, max(profits.values())
 
     def _distance(self, one: Markup, other: Markup) -> float:
         return float(self._scale.distances(self.bids(one), self.bids(other)).mean())

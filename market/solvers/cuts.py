@@ -62,7 +62,7 @@ def _cut(weights: Floats, need: float, x: Floats, is_binary: Flags) -> tuple[Flo
         shares = signs[trials][:, columns] * weights[columns] / divisors[divisor[trials], None]
         remainders = needs[trials] % 1
         whole = np.floor(shares) + np.minimum(shares % 1 / remainders, 1)
-        return np.where(is_binary[columns], whole, shares.clip(min=0) / remainders)
+        return np.asarray(np.where(is_binary[columns], whole, shares.clip(min=0) / remainders))
 
     counts = is_open | (~is_binary & (x > 0))  # all others are 0, once flipped
     values = np.where(signs[:, counts] < 0, 1 - x[counts], x[counts])

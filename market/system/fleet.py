@@ -92,6 +92,15 @@ class Fleet:
             owned.setdefault(owner, []).append(position)
         return owned
 
+    def of_owners(self, amounts: list[float]) -> list[float]:
+        """By unit: the total of all that its owner has."""
+        if len(self.units_by_owner) == len(amounts):
+            return amounts
+        totals = dict.fromkeys(self.owners, 0.0)
+        for owner, amount in zip(self.owners, amounts, strict=True):
+            totals[owner] += amount
+        return [totals[owner] for owner in self.owners]
+
     def __reduce__(self) -> tuple[object, ...]:
         return Fleet, (self.units, self.network)  # or a copy's arrays could be written to
 

@@ -31,7 +31,7 @@ class _DayFile(Section):
 
 class _DemandFiles(_DayFile):
     profile: DemandSettings | None = None
-    days: list[_DayFile] = []
+    days: list[_DayFile] | None = None
 
 
 class _Files(Section):
@@ -40,7 +40,10 @@ class _Files(Section):
     lines: LineSettings | None = None
     buyers: BuyerSettings | None = None
     stores: StoreSettings | None = None
-    demand: _DemandFiles = _DemandFiles()
+    demand: _DemandFiles = _DemandFiles.model_construct()
+
+
+_NO_FILES = _Files.model_construct()
 
 
 def named_files(data: dict[str, Any]) -> dict[str, Any]:
@@ -79,7 +82,8 @@ def with_files_read(
 
     `day` is the date to pick from a demand table, whatever its settings say.
     """
-    files = validated(_Files, named_files(data), source, strict=True, locate=locate)
+    named = named_files(data)
+    files = validated(_Files, named, source, strict=True, locate=locate) if named else _NO_FILES
     data, notes = dict(data), list[str]()
     has_table = bool(files.demand.profile or files.demand.day)
     if day and not (has_table or (files.fleet and has_dates(folder / files.fleet.file))):
@@ -90,8 +94,8 @@ def with_files_read(
         if "suppliers" in data:
             raise InputError(f"{source}: give either [[suppliers]] or fleet, not both")
         del data["fleet"]
-        named = {key: folder / each.file for key, each in files if key in _LISTS_OR_TABLES and each}
-        fleet = read_fleet(folder / files.fleet.file, files.fleet, day, buses, named)
+        paths = {key: folder / each.file for key, each in files if key in _LISTS_OR_TABLES and each}
+        fleet = read_fleet(folder / files.fleet.file, files.fleet, day, buses, paths)
         of_fleet = {key: entries for key in _OTHER_SIDES if (entries := fleet.pop(key, None))}
         notes, data = fleet.pop("notes") + notes, fleet | data
     buses = buses or BusNames.of(data.get("buses"))

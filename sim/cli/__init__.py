@@ -20,8 +20,9 @@ BAD_INPUT, UNSOLVED, INTERRUPTED = 2, 3, 130
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and turn the failures that a user can mend into a message."""
     # Or the collector spends a fifth of a short command on modules, as they load and at the exit.
-    gc.set_threshold(10_000)
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones spin, and our matrices are sparse
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

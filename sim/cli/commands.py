@@ -241,6 +241,9 @@ def list_choices(output_format: opt.OutputFormat = Format.TABLE) -> None:
 
 
 def _run(study: str, output: Output, /, *arguments: object, **settings: object) -> None:
+    # As it loads, Mesa searches all modules once for each import under way. So it goes first.
+    import mesa  # noqa: F401
+
     from sim.cli.output import run_study
 
     run_study(study, output, *arguments, **settings)

@@ -16,13 +16,17 @@ METRICS = (
 _TRACE_POINTS = 100
 
 
-def open_gain(model: MarketModel) -> float:
-    """The most that one owner could have gained by another bid in the latest round."""
+def open_gain(model: MarketModel) -> tuple[float, float]:
+    """The most that one owner could have gained by another bid in the latest round.
+
+    With the largest solver's noise, within which a gain counts as none.
+    """
     try:
         search = Deviations(model.latest_auction(), model.rules, is_broad=False)
-        return max(search.of(owned).gain for owned in model.market.fleet.units_by_owner.values())
+        found = list(map(search.of, model.market.fleet.units_by_owner.values()))
     except (InfeasibleDemandError, UnsolvedError):
-        return math.nan
+        return math.nan, math.nan
+    return max(each.gain for each in found), max(each.solver_noise for each in found)
 
 
 class Tally:
@@ -31,7 +35,7 @@ class Tally:
     def __init__(self, rounds: int, burn_in: int) -> None:
         self._burn_in, self._block = burn_in, math.ceil(rounds / _TRACE_POINTS)
         self._kept, self._trace = _Sums(), _Sums()
-        self.gains: list[float] = []
+        self.gains: list[tuple[float, float]] = []
 
     def add(self, markets: pd.DataFrame) -> None:
         values = markets[["round", *METRICS[:4], "bid_cost", "total_cost"]].assign(
@@ -46,9 +50,10 @@ class Tally:
 
     def means(self) -> pd.DataFrame:
         """One row, over the rounds after the burn-in."""
-        gains = [gain for gain in self.gains if not math.isnan(gain)]
+        gains = [each for each in self.gains if not math.isnan(each[0])] or [(math.nan, math.nan)]
+        gain, noise = map(np.mean, zip(*gains, strict=True))
         kept = self._kept.means().tail(1).drop(columns="round")
-        return kept.assign(open_gain=np.mean(gains) if gains else math.nan)
+        return kept.assign(open_gain=gain, solver_noise=noise)
 
     def trace(self) -> pd.DataFrame:
         """Means over successive blocks of rounds, the burn-in included."""

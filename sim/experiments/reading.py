@@ -17,7 +17,10 @@ from sim.runs.task import read_pieces
 
 TABLES = ("summary", "runs")
 
-_MEANS = [*METRICS, "rounds_not_cleared", "rounds_not_proven", "rounds_with_capped_bid", "versions"]
+_MEANS = [
+    *(*METRICS, "rounds_not_cleared", "rounds_not_proven", "rounds_with_capped_bid"),
+    *("versions", "solver_noise"),
+]
 
 
 def read_study(folder: Path, manifest: Mapping[str, Any]) -> Results:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from market import Fleet, InputError
 from market.audit.checks import Check
+from market.clearing.backend import MarginalPrices
 from market.clearing.compiled.problem import SAME_COST
 from market.support.arrays import Floats
 from market.system.roles import Storage
@@ -208,22 +209,22 @@ class _Columns:
 
     def prices(self) -> dict[str, ArrayLike]:
         shape = self.load.shape[1:]
-        marginal = self._stack(lambda c: c.marginal_prices and c.marginal_prices.energy, *shape)
+
+        def of_duals(pick: Callable[[MarginalPrices], Floats | None], *axes: int) -> Floats:
+            return self._stack(
+                lambda c: pick(m) if (m := c.marginal_prices) else None, *axes, *shape
+            )
+
+        marginal = of_duals(lambda duals: duals.energy)
         marginal[~self.network.has_price] = np.nan
         unserved = self.network.unserved + 0 * self.profit[:, :1, None]
-        ends = self._stack(
-            lambda c: c.marginal_prices and c.marginal_prices.dual_range.reshape(2, *shape),
-            2,
-            *shape,
-        )
+        ends = of_duals(lambda duals: duals.dual_range.reshape(2, *shape), 2)
         return {
             "demand": self.load,
             "price": self.price,
             "reserve_price": self._stack(lambda c: c.settlement.reserve_prices, *shape),
             "marginal_price": marginal,
-            "marginal_reserve_price": self._stack(
-                lambda c: c.marginal_prices and c.marginal_prices.reserve, *shape
-            ),
+            "marginal_reserve_price": of_duals(lambda duals: duals.reserve),
             "lowest_dual": ends[:, 0],
             "highest_dual": ends[:, 1],
             **({"unserved": unserved} if self.rounds[0].demand.may_be_shed else {}),

@@ -20,6 +20,8 @@ _HEADINGS = {
     "payment_high": "For profit, most $",
     "sampling_error": "Sampling error $",
     "regret": "Regret $",
+    "solver_noise": "Solver noise $",
+    "payment_noise": "Solver noise $",
     "external_uplift": "Outside uplift $",
     "total_profit": "Profit $",
     "lost_opportunity": "Lost opport. $",

@@ -9,10 +9,20 @@ from sim.report.display import View
 from sim.report.participants import Sides, with_kinds
 from sim.report.two_sided_views import SIGNS
 
+NOISE = (
+    "Solver noise is how far an owner's profit moves when the same bids are cleared in other "
+    "orders. A gain within it counts as none."
+)
+
 _MOST_GAINERS = 20
 _MOST_OUTCOMES = 8
 _MOST_STEPS = 30
 _MOST_BID_COLUMNS = 4
+
+
+def if_noisy(table: pd.DataFrame, column: str = "solver_noise") -> list[str]:
+    """The column, unless it is all zero or the results are older than it."""
+    return [column] if column in table and (table[column] > 0).any() else []
 
 
 def deviation_views(results: Record, title: str, note: str) -> list[View]:
@@ -24,6 +34,7 @@ def deviation_views(results: Record, title: str, note: str) -> list[View]:
         {
             "can_gain": by_scheme["gain"].agg(lambda gains: f"{(gains > 0).sum()} of {len(gains)}"),
             "largest_gain": best["gain"],
+            **{name: by_scheme[name].max() for name in if_noisy(table)},
             "price": best["price"],
             "price_after": best["price_after"],
             "payment_change": best["consumer_payment_after"] - best["consumer_payment"],
@@ -32,7 +43,8 @@ def deviation_views(results: Record, title: str, note: str) -> list[View]:
     )
     summary_note = (
         "The last three columns show what the largest gain does to the market. "
-        f"Gains come from a search, so they are lower bounds.\n{note}"
+        f"Gains come from a search, so they are lower bounds.{f' {NOISE}' * bool(if_noisy(table))}"
+        f"\n{note}"
     )
     views = [View(f"{title}: who gains by deviating", summary.reset_index(), summary_note)]
     if (table["gain"] > 0).any():
@@ -53,7 +65,8 @@ def _best_bids(table: pd.DataFrame) -> View:
     notes = [f"The {most} largest under each scheme; --table deviations has all."] * bool(
         rank.max() > most
     )
-    columns = ["scheme", "supplier", "profit", "gain", "best_marginal_bid", "best_startup_bid"]
+    columns = ["scheme", "supplier", "profit", "gain", *if_noisy(table)]
+    columns += ["best_marginal_bid", "best_startup_bid"]
     if (table["owner"] != table["supplier"]).any():
         columns.insert(2, "owner")
         notes.append("Profit and gain are the owner's; a firm's bids are a local optimum.")
@@ -98,6 +111,8 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
     )
     if (table["outcome"] == "coarse correlated").any():
         note += " A coarse correlated equilibrium stands in where no pure one was found."
+    if if_noisy(table):
+        note += f" {NOISE} Here it is up to ${table['solver_noise'].max():,.2f}."
     shown = pd.DataFrame(rows)[columns].astype({"found": "Int64"})
     return View(f"{title}: equilibria", shown, note)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sim.records.record import Record
 from sim.report.display import View
+from sim.report.gaming_views import NOISE, if_noisy
 from sim.report.participants import Sides
 from sim.report.two_sided_views import two_sided_notes
 
@@ -17,10 +18,12 @@ _PAYMENTS = ["truthful_payment", "payment_low", "payment_high", "sampling_error"
 _CONDUCT = ["markup", "efficiency_loss", "rounds_with_loss", "rounds_self_scheduling", "regret"]
 _MEANING = (
     "Play has settled when no owner could add more than 0.1% of what buyers pay, or 1% of its own "
-    "receipts, by one fixed other bid. That is a coarse correlated equilibrium: there may be "
-    "others, and collusion by threats is outside it. A range is over two starts, truthful bids and "
-    "the caps. Schemes are ranked only where their ranges, sampling error included, do not overlap."
+    "receipts, by {}: there may be others, and collusion by threats is outside it. A range is over "
+    "two starts, truthful bids and the caps. Schemes are ranked only where their ranges, {} "
+    "included, do not overlap."
 )
+_BY_LEARNING = "one fixed other bid. That is a coarse correlated equilibrium"
+_BY_TURNS = "another markup on all its units. That is an approximate Nash equilibrium"
 
 
 def trial_views(results: Record) -> list[View]:
@@ -31,15 +34,42 @@ def trial_views(results: Record) -> list[View]:
         f"The markup is over suppliers{' and stores' * sides.stores}, and regret over all owners."
     )
     whose = f"{whose} Only suppliers' wishes to self-schedule count." * sides.others_bid
+    payments = [
+        *_PAYMENTS[: 3 if is_in_turns(results) else 4],
+        *if_noisy(verdicts, "payment_noise"),
+    ]
+    errors = {"sampling_error": "sampling error", "payment_noise": "solver noise"}
+    meaning = _MEANING.format(
+        _BY_TURNS if is_in_turns(results) else _BY_LEARNING,
+        " and ".join(errors[name] for name in payments[3:]) or "rounding error",
+    )
     return [
         View(
             f"{name} on trial: what buyers pay per round",
-            verdicts[["scheme", *_PAYMENTS, "settled"]],
-            "\n".join([_MEANING, *trial_caveats(results)]),
-            lead=tuple(answer),
+            verdicts[["scheme", *payments, "settled"]],
+            "\n".join([meaning, *trial_caveats(results)]),
+            lead=(*answer, *_hidden_gains(results)),
         ),
-        View("How owners bid, and what that does", verdicts[["scheme", *_CONDUCT]], whose),
+        View(
+            "How owners bid, and what that does",
+            verdicts[["scheme", *_CONDUCT, *if_noisy(verdicts)]],
+            " ".join(filter(None, [whose, NOISE * bool(if_noisy(verdicts))])),
+        ),
     ]
+
+
+def is_in_turns(results: Record) -> bool:
+    return bool(results.settings.get("method") == "best responses")
+
+
+def _hidden_gains(results: Record) -> Iterator[str]:
+    owners, settled = results.owners, results.verdicts.query("settled")["scheme"]
+    is_hidden = (owners["solver_noise"] > owners["regret_allowed"]) & owners["scheme"].isin(settled)
+    if schemes := list(owners.loc[is_hidden, "scheme"].unique()):
+        yield (
+            f"Under {_listed(schemes)}, the solver's noise is above the regret that some owner is "
+            "allowed, so it may hide gains. A smaller gap lessens it."
+        )
 
 
 def _payments(row: Any) -> str:
@@ -74,8 +104,8 @@ def _ranking(results: Record) -> Iterator[str]:
         if starts["settled"].all():
             yield f"{scheme} has been played from only one start so far, and is not ranked."
         else:
-            rounds = starts["rounds"].max()
-            yield f"{scheme} did not settle in {rounds:,} rounds, and is not ranked."
+            rounds = f"{starts['rounds'].max():,} {'turns' if is_in_turns(results) else 'rounds'}"
+            yield f"{scheme} did not settle in {rounds}, and is not ranked."
 
 
 def _pivotal(results: Record) -> str:
@@ -113,4 +143,6 @@ def trial_caveats(results: Record) -> list[str]:
     ):
         if (share := starts[column].mean()) > 0:
             notes.append(f"{share:.2%} of the judged rounds {text}.")
+    if if_noisy(starts, "gap"):
+        notes.append(f"Their costs are proven to within {starts['gap'].max():.2%} of the least.")
     return notes

@@ -93,6 +93,7 @@ def _tabulate(
             "largest_gain_off_grid": math.nan,
             **{name: expected[name] for name in _OUTCOMES},
             **{f"truthful_{name}": truthful.markets[name].iloc[0] for name in _OUTCOMES},
+            "solver_noise": game.solver_noise,
         }
     )
     pure = equilibria.loc[[each.is_pure_equilibrium for each in solutions], "consumer_payment"]

@@ -87,10 +87,10 @@ class Evidence:
     def solver_noise(self) -> Floats:
         """By owner, as a mean over a few of the judged rounds."""
         noise, few = SolverNoise(self._model.rules), self.few_auctions()
-        totals = [
-            sum(noise.of_gain(p.owned, each, each) for each in few) for p in self._model.players
-        ]
-        return np.array(totals) / max(1, len(few))
+        totals = np.zeros(len(self._model.players))
+        for auction in few:
+            totals += [noise.of_gain(each.owned, auction, auction) for each in self._model.players]
+        return totals / max(1, len(few))
 
     def _by_band(self, player: Player) -> dict[int, list[WhatIf]]:
         bands: dict[int, list[WhatIf]] = {}

@@ -60,7 +60,7 @@ def _payment_noise(model: MarketModel, play: Play) -> float:
 
     def paid(auction: Auction) -> float:
         settlement = noise.settle(auction)
-        return congestion_rent(fleet, settlement) + settlement.payments[~fleet.is_buyer].sum()
+        return congestion_rent(fleet, settlement) + math.fsum(settlement.payments[~fleet.is_buyer])
 
     def spread(auction: Auction) -> float:
         picks = noise.picks(auction)

@@ -54,10 +54,13 @@ class Hearing(NamedTuple):
                 files.append(name, table)
 
 
+def truthful_auction(market: Scenario) -> Auction:
+    return Auction(market.fleet, truthful_bids(market.costs), next(market.demands()))
+
+
 def is_played_in_turns(market: Scenario) -> bool:
-    """Any day but one that is small enough for no-regret play."""
-    auction = Auction(market.fleet, truthful_bids(market.costs), next(market.demands()))
-    is_slow_day = bool(market.day) and not auction.backend.clears_quickly
+    """Any days but one that is small enough for no-regret play."""
+    is_slow_day = bool(market.day) and not truthful_auction(market).backend.clears_quickly
     return is_slow_day or bool(market.demand and market.demand.days)
 
 

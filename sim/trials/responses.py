@@ -5,8 +5,7 @@ Each bid costs a commitment solve, and no-regret play would try tens of thousand
 
 from bisect import bisect
 from collections.abc import Sequence
-from functools import cache
-from typing import NamedTuple
+from functools import cache, partial
 
 import numpy as np
 
@@ -29,6 +28,8 @@ _AS_GOOD = 0.1  # of the regret that is allowed
 
 _Profile = tuple[Markup, ...]
 """By player."""
+_State = tuple[_Profile, ...]
+"""By band."""
 
 
 def players_of(market: Scenario) -> dict[str, list[int]]:
@@ -44,101 +45,83 @@ def players_of(market: Scenario) -> dict[str, list[int]]:
     return players
 
 
-class _Response(NamedTuple):
-    profiles: tuple[_Profile, ...]
-    """By band, after it."""
-    gain: float
-
-
 class Responses:
     """Every day of the scenario counts alike. A firm has one markup for each band of them."""
 
     def __init__(self, model: MarketModel, band_edges: Sequence[float]) -> None:
         self._model, self._edges, market = model, band_edges, model.market
-        self._players = players_of(market)
-        self._owned = list(self._players.values())
-        self._days, self._noise = market.days(), SolverNoise(model.rules)
-        self._markups = [Markups(market.fleet, model.rules, o, self._days) for o in self._owned]
-        self._bands = [bisect(band_edges, day.total) for day in self._days]
+        players, days = players_of(market), market.days()
+        self._names, self._owned = list(players), list(players.values())
+        self._markups = [Markups(market.fleet, model.rules, owned, days) for owned in self._owned]
+        self._days = [(bisect(band_edges, day.total), day) for day in days]
+        self._noise = SolverNoise(model.rules)
         self._accounts, self._respond = cache(self._work_out_accounts), cache(self._search)
 
     def play(self, starts_at_caps: bool, most_turns: int, progress: Progress) -> Play:
-        count, first = len(self._owned), CAPS if starts_at_caps else TRUTH
-        state = ((first,) * count,) * (len(self._edges) + 1)
-        history, seen, calm, turn = [], set[object](), 0, 0
-        regrets = np.zeros(count)
+        """Until no firm moves, play comes round in a cycle, or the turns are used up."""
+        count = len(self._names)
+        state = ((CAPS if starts_at_caps else TRUTH,) * count,) * (len(self._edges) + 1)
+        history, seen, turn, calm, regrets = [], set[object](), 0, 0, np.zeros(count)
         while calm < count and turn < most_turns and (state, turn % count) not in seen:
             progress(turn, most_turns)
             seen.add((state, player := turn % count))
-            allowed, turn = self._allowed(state), turn + 1
-            regrets[player] = self._regret(state, player, unless_below=allowed[player])[0]
-            calm = calm + 1 if regrets[player] <= allowed[player] else 0
-            state = state if calm else self._respond(state, player).profiles
-            if turn % count == 0:
+            allowed, (after, gain) = self._allowed(state), self._respond(state, player)
+            # The noise takes clearings to measure, and a small gain moves nobody anyway.
+            regrets[player] = self._regret(state, player)[0] if gain > allowed[player] else gain
+            state, calm = (after, 0) if regrets[player] > allowed[player] else (state, calm + 1)
+            if (turn := turn + 1) % count == 0:
                 history.append((turn, regrets.max(), worst_ratio(regrets, allowed)))
         progress(turn, most_turns)
-        regrets, noise = np.transpose([self._regret(state, player) for player in range(count)])
-        allowed = self._allowed(state)
-        history = [row for row in history if row[0] < turn]
-        history.append((turn, regrets.max(), worst_ratio(regrets, allowed)))
-        bids = [self._bids(state[band]) for band in self._bands]
-        rounds = scripted(self._model, bids, self._days).history
-        figures = list(self._players), regrets, allowed, noise
-        states = {state, *(self._respond(state, player).profiles for player in range(count))}
-        auctions = list(zip(*map(self._auctions, states), strict=True))
-        return Play(rounds, auctions, *figures, self._edges, history)
+        return self._judge(state, turn, [row for row in history if row[0] < turn])
 
-    def _regret(
-        self, state: tuple[_Profile, ...], player: int, unless_below: float = 0.0
-    ) -> tuple[float, float]:
-        """With the solver's noise, within which there is none. That takes clearings to measure."""
+    def _judge(self, state: _State, turns: int, history: list[tuple[int, float, float]]) -> Play:
+        players, allowed = range(len(self._names)), self._allowed(state)
+        regrets, noise = np.transpose([self._regret(state, player) for player in players])
+        history.append((turns, regrets.max(), worst_ratio(regrets, allowed)))
+        bids = [self._bids(state[band]) for band, _ in self._days]
+        rounds = scripted(self._model, bids, [day for _, day in self._days]).history
+        states = {state, *(self._respond(state, player)[0] for player in players)}
+        auctions = list(zip(*map(self._auctions, states), strict=True))
+        return Play(rounds, auctions, self._names, regrets, allowed, noise, self._edges, history)
+
+    def _regret(self, state: _State, player: int) -> tuple[float, float]:
+        """With the solver's noise, within which there is none."""
         after, gain = self._respond(state, player)
-        if 0 < unless_below >= gain:
-            return gain, 0.0
         pairs = zip(self._auctions(state), self._auctions(after), strict=True)
         noise = float(np.mean([self._noise.of_gain(self._owned[player], *pair) for pair in pairs]))
         return gain * (gain > noise), noise
 
-    def _search(self, state: tuple[_Profile, ...], player: int) -> _Response:
+    def _search(self, state: _State, player: int) -> tuple[_State, float]:
+        """The state after the player's best response, and its gain."""
         profiles, gain, tolerance = list(state), 0.0, _AS_GOOD * self._allowed(state)[player]
-        for band in sorted(set(self._bands)):
-
-            def moved(markup: Markup, profile: _Profile = state[band]) -> _Profile:
-                return *profile[:player], markup, *profile[player + 1 :]
-
-            def profit_at(markup: Markup, band: int = band) -> float:
-                report_activity(f"trying markups for {list(self._players)[player]}")
-                days = [
-                    day for day, own in zip(self._days, self._bands, strict=True) if own == band
-                ]
-                profits = [self._accounts(moved(markup), day)[1] for day in days]
-                return float(np.sum(profits, axis=0)[self._owned[player]].sum()) / len(self._days)
-
-            standing = state[band][player]
+        rounding = max(map(profit_noise, self._auctions(state)))
+        for band in sorted({band for band, _ in self._days}):
+            profit_at, standing = partial(self._profit, state, band, player), state[band][player]
             best, profit = self._markups[player].best(profit_at, standing, tolerance)
-            if (added := profit - profit_at(standing)) > self._rounding(state):
-                profiles[band], gain = moved(best), gain + added
-        return _Response(tuple(profiles), gain)
+            if (added := profit - profit_at(standing)) > rounding:
+                profiles[band], gain = _moved(state[band], player, best), gain + added
+        return tuple(profiles), gain
 
-    def _rounding(self, state: tuple[_Profile, ...]) -> float:
-        return max(map(profit_noise, self._auctions(state)))
+    def _profit(self, state: _State, band: int, player: int, markup: Markup) -> float:
+        """What the days of this band add to the player's mean."""
+        report_activity(f"trying markups for {self._names[player]}")
+        profile, owned = _moved(state[band], player, markup), self._owned[player]
+        profits = [self._accounts(profile, day)[1][owned] for own, day in self._days if own == band]
+        return float(np.sum(profits)) / len(self._days)
 
-    def _allowed(self, state: tuple[_Profile, ...]) -> Floats:
-        days = zip(self._bands, self._days, strict=True)
-        receipts = np.mean([self._accounts(state[band], day)[0] for band, day in days], axis=0)
+    def _allowed(self, state: _State) -> Floats:
+        receipts = np.mean([self._accounts(state[band], day)[0] for band, day in self._days], 0)
         owners = self._model.market.fleet.units_by_owner
         allowed = allowed_regret(np.array([receipts[owned].sum() for owned in owners.values()]))
-        return allowed[[name in self._players for name in owners]]
+        return allowed[[name in self._names for name in owners]]
 
     def _work_out_accounts(self, profile: _Profile, day: Demand) -> tuple[Floats, Floats]:
         """Each unit's receipts, and its profit."""
         settlement = self._noise.settle(self._auction(profile, day))
         return settlement.payments, self._model.rules.profits_from(settlement)
 
-    def _auctions(self, state: tuple[_Profile, ...]) -> list[Auction]:
-        return [
-            self._auction(state[b], day) for b, day in zip(self._bands, self._days, strict=True)
-        ]
+    def _auctions(self, state: _State) -> list[Auction]:
+        return [self._auction(state[band], day) for band, day in self._days]
 
     def _auction(self, profile: _Profile, day: Demand) -> Auction:
         return self._model.iso.collect(self._bids(profile), day)
@@ -149,3 +132,7 @@ class Responses:
             for unit, bid in zip(owned, markups.bids(markup).tolist(), strict=True):
                 bids[unit] = Bid(*bid)
         return bids
+
+
+def _moved(profile: _Profile, player: int, markup: Markup) -> _Profile:
+    return *profile[:player], markup, *profile[player + 1 :]

@@ -1,6 +1,7 @@
 """Holding a trial, or what is left of it."""
 
 import tempfile
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict
@@ -8,9 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from market import Auction, InputError, SolverOptions, UnsolvedError
-from market.bids import truthful_bids
-from market.clearing.backend import Backend
+from market import InputError, SolverOptions, UnsolvedError
 from market.pricing import SchemeChoice
 from scenarios import Scenario, load_scenario
 from scenarios.loading import ScenarioSource
@@ -22,13 +21,17 @@ from sim.runs.store import failure_file, open_store, schemes_as_begun, without_w
 from sim.runs.work import Workers, carry_out, conclude
 from sim.studies.demands import parse_spread
 from sim.trials.docket import SAMPLE, Docket
-from sim.trials.hearing import STARTS, Hearing, is_played_in_turns, venue
+from sim.trials.hearing import STARTS, Hearing, is_played_in_turns, truthful_auction, venue
 from sim.trials.responses import TURNS_EACH, players_of
 from sim.trials.verdicts import TABLES, read_trial
 
 _FEWEST_ROUNDS, _ROUNDS, _MOST_ROUNDS = 4, 12_800, 10**9
 _MOST_LEVELS = SAMPLE // 20
 _MOST_UNITS = 2_000
+_ON_THE_GAP = (
+    "A trial clears this day hundreds of times, which at the default gap may take days. "
+    "Try --gap 0.03: the verdict allows for the solver's noise."
+)
 _SMALL_WORK = 20  # units times runs
 
 
@@ -87,7 +90,8 @@ def trial(
         with open_store(folder, "trial", settings, runs, _essence) as store:
             tasks = {run: task for run, task in hearings.items() if not store.is_finished(run)}
             is_small = (
-                len(tasks) * len(market.fleet) <= _SMALL_WORK and _backend(market).clears_in_bulk
+                len(tasks) * len(market.fleet) <= _SMALL_WORK
+                and truthful_auction(market).backend.clears_in_bulk
             )
             try:
                 carry_out(tasks, store, pool, is_small, progress)
@@ -98,10 +102,6 @@ def trial(
             if out:
                 conclude(results, folder, TABLES)
     return results
-
-
-def _backend(market: Scenario) -> Backend:
-    return Auction(market.fleet, truthful_bids(market.costs), next(market.demands())).backend
 
 
 def _check(
@@ -118,6 +118,8 @@ def _check(
     model = MarketModel(market, "marginal", strategy="truthful", seed=seed, solver=solver)
     if is_played_in_turns(market):
         players_of(market)
+        if solver.gap is None and truthful_auction(market).start_budget().gap:
+            warnings.warn(_ON_THE_GAP, stacklevel=3)
         return _check_days(model)
     for model.next_demand in Docket(market, rounds, seed).sample:
         model.step()

@@ -1,6 +1,7 @@
 """The same bids under every scheme."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,27 +25,30 @@ _MOST_BUSES_FOR_CURVES = 12  # on a network, each point takes a solver
 _INTO_SHORTAGE = 1.2
 
 
-def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], float | None]:
+def use_standing_bids(model: LiveModel) -> tuple[dict[str, Bid], Any]:
     """The bids and the demand of one round, held until the visitor asks for later ones."""
     asked, set_asked = solara.use_state(0)
     number, bids, demand = solara.use_memo(
-        lambda: (model.round, model.latest_bids(), model.history[-1].demand.total), [model, asked]
+        lambda: (model.round, model.latest_bids(), model.history[-1].demand), [model, asked]
     )
     with solara.Row(style="align-items: center"):
         who = "participants" if model.market.fleet.is_two_sided else "suppliers"
         solara.Text(f"All {who} keep their bids of round {number:,}.", classes=["note"])
         if model.round > number:
             solara.Button("Take the latest bids", text=True, on_click=lambda: set_asked(asked + 1))
-    return bids, None if model.market.day else demand
+    if len(model.market.days()) > 1:
+        return bids, {"day": demand.load, "reserves": demand.reserves or [0.0] * demand.periods}
+    return bids, None if model.market.day else demand.total
 
 
 @solara.component
 def CompareSchemes(model: LiveModel, version: int) -> None:
     bids, first_demand = use_standing_bids(model)
-    demand, set_demand = solara.use_state(first_demand)
+    chosen, set_demand = solara.use_state(first_demand)
     market, fleet = model.market, model.market.fleet
+    demand = first_demand if market.day else chosen
     highest = float(fleet.capacity[~fleet.is_buyer].sum())
-    if market.shed_load:
+    if market.shed_load and not market.day:
         highest = _INTO_SHORTAGE * max(highest, first_demand or 0)
 
     def compare(progress: Progress) -> Results:

@@ -60,6 +60,7 @@ class General(Backend):
 
     def clear(self, book: Book) -> Schedule:
         model, budget = model_of(book), self.start_budget(book)
+        schedule: Schedule | None
         if self.commitment:
             schedule, self._basis = clearing.clear_as(model, self.commitment)
         elif not (schedule := _unless_lines_bind(book, model)):

@@ -117,9 +117,8 @@ class _Search:
             narrowed = program.with_fixed(np.flatnonzero(is_held), relaxed.x[is_held].round())
             solved = Solver(narrowed).solve(self._activity, self._budget, self._cutoff, known)
             is_within_limits = self._take(solved)
-            self._prove(
-                min(target, solved.bound if solved.found or not solved.finished else target)
-            )
+            is_ruled_out = solved.finished and not solved.found
+            self._prove(target if is_ruled_out else min(target, solved.bound))
             if is_within_limits or not solved.found or not solved.finished:
                 return self._best._replace(finished=solved.finished or self._best.finished)
         return self._best
@@ -128,10 +127,8 @@ class _Search:
         """Looks for a schedule near the relaxed one."""
         switches, program = self._model.layout.switches, self._watch.program
         is_whole = np.abs(x[switches] - x[switches].round()) <= WHOLE
-        nodes, gap = (
-            _BRANCHING_EFFORT // program.matrix.nnz,
-            min(self._budget.gap * _ROUNDING_GAP, _WIDEST_ROUNDING_GAP),
-        )
+        nodes = _BRANCHING_EFFORT // program.matrix.nnz
+        gap = min(self._budget.gap * _ROUNDING_GAP, _WIDEST_ROUNDING_GAP)
         if is_whole.all():
             self._take(Solved(x, float(program.cost @ x), -math.inf, True))
         elif nodes >= _FEWEST_NODES:
@@ -147,17 +144,15 @@ class _Search:
         """False if it has no schedule, or one that breaks a limit: that is dispatched anew."""
         if solved.x is None:
             return False
-        if not (is_within_limits := not self._watch.add_limits_broken_by(solved.x)):
-            held = self._model.layout.with_commitment(
-                self._program, self._model.commitment(solved.x)
-            )
+        if breaks_a_limit := self._watch.add_limits_broken_by(solved.x):
+            committed = self._model.commitment(solved.x)
+            held = self._model.layout.with_commitment(self._program, committed)
             solved = Solver(held).solve(self._activity, cutoff=min(self._cutoff, self._best.value))
         if solved.x is not None and solved.value < self._best.value:
-            self._best = self._best._replace(
-                x=self._watch.without_flows(solved.x), value=solved.value
-            )
+            x = self._watch.without_flows(solved.x)
+            self._best = self._best._replace(x=x, value=solved.value)
             self._prove(self._best.bound)
-        return is_within_limits
+        return not breaks_a_limit
 
     def _prove(self, bound: float) -> None:
         bound = max(bound, self._best.bound)

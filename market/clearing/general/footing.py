@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from market.clearing.general.layout import Layout
 from market.solvers.highs import Basis
@@ -17,8 +18,8 @@ _AT_LOWER = int(highspy.HighsBasisStatus.kLower)
 class Footing(NamedTuple):
     """It holds for any listing. Twins take their statuses as listed, so each has its turn."""
 
-    columns: Indices
-    rows: Indices
+    columns: NDArray[np.int8]
+    rows: NDArray[np.int8]
     limits: Indices
     """The line limits that were watched."""
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import SymmetricalLogLocator
+from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 
 from sim.records.record import Record
 from sim.report.participants import Sides
 from sim.report.style import SUBTITLE, Plot, canvas, colour, legend_above, literal
+from sim.report.trial_views import is_in_turns
 
 _MOST_OWNERS = 10
 _FAR = 3  # times the others' span, beyond which a scheme would flatten them
@@ -22,15 +23,17 @@ def trial_plots(results: Record) -> Iterator[Plot]:
     caption = "Who marks up, and on what: accepted bids above cost, as means over the starts"
     caption += ". A buyer's are bids below its value" * Sides.of(results).buyers
     yield Plot("markups", caption, _markups(results.owners))
-    caption = "The largest regret in each spell of rounds. Play can settle within the grey band"
-    yield Plot("regret", caption, _regrets(results.history))
+    in_turns = is_in_turns(results)
+    spell = "turn of all the firms" if in_turns else "spell of rounds"
+    caption = f"The largest regret in each {spell}. Play can settle within the grey band"
+    yield Plot("regret", caption, _regrets(results.history, in_turns))
 
 
 def _arrows(verdicts: pd.DataFrame) -> Figure:
     figure, (ax,) = canvas(height=1.5 + 0.45 * len(verdicts))
+    error = verdicts["sampling_error"] + verdicts["payment_noise"].fillna(0)
     rows = verdicts.assign(
-        low=verdicts["payment_low"] - verdicts["sampling_error"],
-        high=verdicts["payment_high"] + verdicts["sampling_error"],
+        low=verdicts["payment_low"] - error, high=verdicts["payment_high"] + error
     ).sort_values(["settled", "consumer_payment"], ascending=[False, True])
     left, right = _window(rows)
     for place, row in enumerate(rows.to_dict("records")):
@@ -91,7 +94,7 @@ def _markups(owners: pd.DataFrame) -> Figure:
     return figure
 
 
-def _regrets(history: pd.DataFrame) -> Figure:
+def _regrets(history: pd.DataFrame, in_turns: bool) -> Figure:
     figure, (ax,) = canvas(height=3.8)
     for (scheme, start), rows in history.groupby(["scheme", "start"], sort=False):
         is_first = start == "truthful"
@@ -101,7 +104,14 @@ def _regrets(history: pd.DataFrame) -> Figure:
         )  # fmt: skip
     ax.add_line(Line2D([], [], color="grey", ls="--", label="From the caps"))
     ax.axhspan(0, 1, color="#EFEFEF", zorder=0)
-    ax.set(xlabel="Round", ylabel="Regret, as a multiple of what is allowed", xscale="log")
+    ax.set(
+        xlabel="Turn" if in_turns else "Round", ylabel="Regret, as a multiple of what is allowed"
+    )
+    if in_turns:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.set_xlim(left=0)
+    else:
+        ax.set_xscale("log")
     ax.set_yscale("symlog", linthresh=1)
     ax.set_ylim(bottom=0)
     ax.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=[1, 3]))
