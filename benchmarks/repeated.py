@@ -77,6 +77,8 @@ def report() -> str:
     header = ["Case", "Scheme", "Gap", "Rounds", "A round", "In 0.1.0", "Times as fast", "Target"]
     cases = [case for case in _CASES if case[0] == "ten-unit" or DATA.is_dir()]
     with tempfile.TemporaryDirectory() as release:
-        archive = subprocess.run(["git", "archive", _RELEASE], cwd=ROOT, capture_output=True, check=True)
+        archive = subprocess.run(
+            ["git", "archive", _RELEASE], cwd=ROOT, capture_output=True, check=True
+        )
         subprocess.run(["tar", "-x", "-C", release], input=archive.stdout, check=True)
         return markdown(header, (row for case in cases for row in _rows(release, *case)))

@@ -176,8 +176,8 @@ class Scenario(Section):
     def _with_reserves_of(self, other: "Scenario") -> "Scenario":
         """A new load for a day does not waive its reserve requirement."""
         days = self.demand.all_days if self.demand else []
-        kept = {tuple(day.reserves) for day in other.days() if any(day.reserves)} if days else set()
-        if not kept or all(day.reserves is not None for day in days):
+        kept = {day.reserves for day in other.days()} if days else set()
+        if not any(map(any, kept)) or all(day.reserves is not None for day in days):
             return self
         reserves, periods = list(kept.pop()), len(days[0].day)
         if kept or len(reserves) != periods:

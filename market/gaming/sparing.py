@@ -36,7 +36,7 @@ class _Allowance(NamedTuple):
     confirmations: int
 
 
-_TINY, _MEDIUM, _LARGE = _ALLOWANCES = (
+_TINY, _, _LARGE = _ALLOWANCES = (
     _Allowance(40, 400, 1000, 200, 40),
     _Allowance(500, 40, 60, 1, 8),
     _Allowance(math.inf, 12, 16, 0, 4),
@@ -82,8 +82,8 @@ def sparing_best_bid(what_if: WhatIf, is_broad: bool) -> BestBid:
 def _allowance(what_if: WhatIf) -> _Allowance:
     size = len(what_if.auction.fleet) * what_if.auction.demand.periods
     allowance = next(each for each in _ALLOWANCES if size <= each.largest_market)
-    if allowance is _MEDIUM and what_if.rules.scheme.searches:
-        return allowance._replace(corners=_LARGE.corners, regimes=0)
+    if what_if.rules.scheme.searches:
+        return allowance._replace(corners=allowance.corners // 4, regimes=allowance.regimes // 100)
     return allowance
 
 

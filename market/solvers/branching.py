@@ -36,7 +36,9 @@ def branch_and_bound(
             continue
         shares = node.x[switches].clip(bounds[0], bounds[1])
         doubts = np.minimum(shares, 1 - shares)
-        if doubts[chosen := doubts.argmax()] <= whole:
+        # With a gap, the listed order decides, so that shuffling shows what the gap leaves open.
+        chosen = (doubts > whole).argmax() if gap else doubts.argmax()
+        if doubts[chosen] <= whole:
             best = node._replace(basis=solver.highs.getBasis())
             cutoff = node.value - max(gap, _SAME_VALUE) * abs(node.value)
             continue

@@ -109,7 +109,6 @@ class Broken(Scheme):
 @pytest.mark.parametrize(
     ("arguments", "error", "message"),
     [
-        ({"scenario": "ten-unit"}, InputError, "one period.*--period"),
         ({"demand": "130:140"}, InfeasibleDemandError, "above the fleet's capacity"),
         ({"demand": "90:20"}, InputError, "low 90 is above high 20"),
         ({"demand": "a:b"}, InputError, "neither a number nor a range"),

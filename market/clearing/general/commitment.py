@@ -5,11 +5,12 @@ the gap is still open. No step depends on what was solved before, other than thr
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from market.clearing.general.footing import Footing
+from market.clearing.general.layout import Layout
 from market.clearing.general.lazy_limits import Watch, has_many_limits
 from market.clearing.general.model import Model
 from market.clearing.general.relaxation import Relaxation
@@ -18,7 +19,7 @@ from market.solvers.cuts import WHOLE
 from market.solvers.highs import ROUNDING, Solved, Solver
 from market.solvers.options import Budget
 from market.solvers.program import Program
-from market.support.arrays import Floats
+from market.support.arrays import Flags, Floats
 
 _FEW_SWITCHES = 10
 _BRANCHING_EFFORT = 1_500_000  # nodes times the entries of the matrix
@@ -136,9 +137,13 @@ class _Search:
             self._take(solved._replace(basis=None))
             self._prove(solved.bound)
         else:
-            near = program.with_fixed(switches[is_whole], x[switches[is_whole]].round())
-            budget = self._budget._replace(gap=gap)
-            self._take(Solver(near, **ROUNDING).solve(self._activity, budget, self._cutoff))
+            for is_open in _neighbourhoods(self._model.layout, x[switches], ~is_whole):
+                held = switches[~is_open]
+                near = Solver(self._watch.program.with_fixed(held, x[held].round()), **ROUNDING)
+                budget = self._budget._replace(gap=gap)
+                self._take(near.solve(self._activity, budget, self._cutoff, self._best.x))
+                if self._best.finished:
+                    break
 
     def _take(self, solved: Solved) -> bool:
         """False if it has no schedule, or one that breaks a limit: that is dispatched anew."""
@@ -165,3 +170,11 @@ class _Search:
             return self._cutoff
         gap = max(_SAME_VALUE, self._budget.gap * (_WITHIN if self._model.periods > 1 else 1))
         return self._best.value - gap * abs(self._best.value)
+
+
+def _neighbourhoods(layout: Layout, shares: Floats, is_open: Flags) -> Iterator[Flags]:
+    """Of the switches: those in doubt; all of their units'; and all that are off in their hours."""
+    units, hours = np.divmod(layout.on[:, layout.switches].tocsc().indices, layout.periods)
+    yield is_open
+    yield np.isin(units, units[is_open])
+    yield is_open | (np.isin(hours, hours[is_open]) & (shares < 0.5))

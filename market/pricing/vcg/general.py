@@ -26,9 +26,13 @@ def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
     running = [u for u in np.argsort(-np.abs(schedule.energy)) if schedule.committed[u].any()]
     bounds, saved = _bounds_without_each(auction, model), np.zeros(len(model.blocks))
     solved_count, needed = 0, []
+    by_kind: dict[object, tuple[Solved, bool]] = {}  # the market is the same without either twin
     for place, unit in enumerate(running, start=1):
         activity = f"vcg, without unit {place} of {len(running)}"
-        solved, is_needed = _solve_without(auction, model, unit, activity, budget)
+        kind = model.blocks[unit], model.layout.buses[unit], auction.bids[unit]
+        if kind not in by_kind:
+            by_kind[kind] = _solve_without(auction, model, unit, activity, budget)
+        solved, is_needed = by_kind[kind]
         cost = solved.value if solved.finished else max(solved.bound, bounds[unit])
         if not is_needed and not duty_to_run(auction.fleet.units[unit]):
             # Then it cannot cost less without the unit, except by the gaps of the two solves.
