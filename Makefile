@@ -2,17 +2,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?= dev
+MARKS ?= not slow
 BIN := $(VENV)/bin
 
-.PHONY: run test test-thorough lint bench
+.PHONY: run test test-slow test-thorough lint bench
 
 run: $(VENV)/.installed
 	$(BIN)/python run.py
 
 test: $(VENV)/.installed-$(EXTRAS)
-	$(BIN)/python -m pytest -n auto --dist loadfile $(TESTS)
+	$(BIN)/python -m pytest -n auto --dist loadfile -m "$(MARKS)" $(TESTS)
+
+test-slow: MARKS = slow
+test-slow: test
 
 test-thorough: export BREAKEVEN_THOROUGH = 1
+test-thorough: MARKS =
 test-thorough: test
 
 lint: $(VENV)/.installed-$(EXTRAS)

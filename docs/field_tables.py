@@ -71,7 +71,7 @@ def _type(schema: dict[str, Any]) -> str:
 
 def _default(value: Any) -> str:
     value = value.get("name") if isinstance(value, dict) else value
-    return "" if value in (None, "", []) else f"`{json.dumps(value).removesuffix('.0')}`"
+    return "" if value in (None, "", [], {}) else f"`{json.dumps(value).removesuffix('.0')}`"
 
 
 if __name__ == "__main__":

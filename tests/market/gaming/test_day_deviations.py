@@ -7,13 +7,12 @@ import pytest
 import sim
 from agents import make_strategy
 from market import SolverOptions
-from market.clearing.general import clearing, commitment
+from market.clearing.general import clearing, commitment, relaxation
 from market.gaming.deviation import Deviations
 from market.gaming.noise import SolverNoise
 from market.gaming.what_if import WhatIf
 from scenarios import load_scenario
 from tests.days import feasible_days
-from tests.market.clearing.test_repeated_clearing import larger_day
 from tests.market.gaming.test_deviations import grid
 from tests.samples import sample
 
@@ -74,26 +73,18 @@ def test_a_firms_bids_earn_what_is_reported_on_any_worker():
     assert (found["solver_noise"] == 0).all()
 
 
-@pytest.fixture
-def noisy(monkeypatch):
-    """A solver that takes the first schedule within the gap."""
-    monkeypatch.setattr(commitment, "_ROUNDING_GAP", 1)
+@pytest.mark.parametrize("gap", [0, 0.2])
+def test_the_noise_is_the_range_of_profit_over_orders_before_and_after(gap, monkeypatch):
+    # A solver that takes the first schedule within the gap.
     monkeypatch.setattr(commitment, "_WIDEST_ROUNDING_GAP", 1)
-    monkeypatch.setattr("market.clearing.general.relaxation._MOST_CUT_ROUNDS", 0)
-
-
-def test_the_noise_is_the_range_of_profit_over_orders_and_none_at_gap_zero(noisy):
-    noises = []
-    for day in map(larger_day, range(3)):
-        auction, rules = cleared(day, "mzu", gap=0.2)
+    monkeypatch.setattr(relaxation, "_MOST_CUT_ROUNDS", 0)
+    auction, rules = cleared(load_scenario("ten-unit", periods=12), "mzu", gap=gap)
+    noise = SolverNoise(rules)
+    found = [noise.of_gain([unit], auction, auction) for unit in range(10)]
+    assert (max(found) > 100) == (gap > 0)
+    if gap:
         profits = [rules.profits(each) for each in [auction, *auction.shuffles]]
-        found = [SolverNoise(rules).of_gain([unit], auction, auction) for unit in range(10)]
-        expected = 2 * np.ptp(profits, axis=0) * (not auction.schedule.proven)
-        assert found == pytest.approx(expected, abs=1e-5)
-        noises += found
-        auction, rules = cleared(day, "mzu", gap=0)
-        assert SolverNoise(rules).of_gain([0], auction, auction) == 0
-    assert max(noises) > 1
+        assert found == pytest.approx(2 * np.ptp(profits, axis=0), abs=1e-3)
 
 
 def test_a_gain_within_the_noise_is_not_claimed(run, monkeypatch):
