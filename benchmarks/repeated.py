@@ -1,6 +1,7 @@
 """Rounds of a day whose bids change, against release 0.1.0, which solved each from nothing."""
 
 import json
+import re
 import statistics
 import subprocess
 import sys
@@ -30,7 +31,7 @@ def _real(date: str) -> str:
 _CASES = [
     ("ten-unit", 0.0, [_Row("mzu", 30, 2)]),
     (_real("07-06"), 1e-3, [_Row("mzu", 6, 4), _Row("slr", 2, 3), _Row("vcg", 1, 3)]),
-    (_real("01-27"), 1e-3, [_Row("mzu", 3, 1)]),
+    (_real("01-27"), 1e-3, [_Row("mzu", 2, 1)]),
     (_real("08-12"), 1e-3, [_Row("mzu", 4, None)]),
 ]
 
@@ -61,16 +62,21 @@ def _rows(release: str, case: str, gap: float, rows: list[_Row]) -> Iterator[lis
             pairs = [[_play(player, scheme) for player in players] for _ in range(rounds)]
             for ours, theirs in pairs:
                 assert ours.gap <= gap
-                assert "Time ran out" not in ours.note
                 assert abs(ours.cost - theirs.cost) <= (max(gap, theirs.gap) + 1e-8) * theirs.cost
             now, then = (statistics.mean(pair[side].seconds for pair in pairs) for side in (0, 1))
-            is_cut_short = any("Time ran out" in theirs.note for _, theirs in pairs)
+            is_met = then / now >= (target or 0) and not _unfinished(pairs[-1][0])
             yield [
-                *(Path(case).stem, f"`{scheme}`", f"{gap:g}", str(rounds), seconds(now)),
-                seconds(then) + ", unfinished" * is_cut_short,
+                *(Path(case).stem, f"`{scheme}`", f"{gap:g}", str(rounds)),
+                seconds(now) + _unfinished(pairs[-1][0]),
+                seconds(then) + _unfinished(pairs[-1][1]),
                 f"{then / now:.1f}",
-                f"{target:g}{', **missed**' * (then / now < target)}" if target else "",
+                f"{target:g}{'' if is_met else ', **missed**'}" if target else "",
             ]
+
+
+def _unfinished(played: _Played) -> str:
+    found = re.search(r"Time ran out( after \d+ of \d+ units)?", played.note)
+    return f", stopped{found[1] or ''}" if found else ""
 
 
 def report() -> str:

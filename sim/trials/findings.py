@@ -37,13 +37,13 @@ def findings(truthful: MarketModel, play: Play, docket: Docket | None) -> dict[s
         **markets[["efficiency_loss", "external_uplift"]].mean().to_dict(),
         "rounds_with_loss": (cleared["suppliers_with_loss"] > 0).mean(),
         "rounds_self_scheduling": (cleared["suppliers_self_scheduling"] > 0).mean(),
-        "regret": play.regrets.max(),
+        "regret": owners["regret"].max(),
         "settled": (owners["regret"] <= owners["regret_allowed"]).all(),
         "rounds": play.history[-1][0],
         "rounds_not_cleared": 1 - len(cleared) / len(markets),
         "rounds_not_proven": (markets["status"] == "feasible").mean(),
         "gap": markets["gap"].max(),
-        "solver_noise": play.noise.max(),
+        "solver_noise": owners["solver_noise"].max(),
         "payment_noise": _payment_noise(truthful, play),
     }
     return {

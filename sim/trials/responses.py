@@ -75,12 +75,17 @@ class Responses:
         return self._judge(state, turn, [row for row in history if row[0] < turn])
 
     def _judge(self, state: _State, turns: int, history: list[tuple[int, float, float]]) -> Play:
-        players, allowed = range(len(self._names)), self._allowed(state)
-        regrets, noise = np.transpose([self._regret(state, player) for player in players])
-        history.append((turns, regrets.max(), worst_ratio(regrets, allowed)))
+        """Play that was cut short is judged only until some firm is found that would move."""
+        allowed, states = self._allowed(state), {state}
+        regrets, noise = np.full((2, count := len(self._names)), np.nan)
+        for player in np.roll(range(count), -turns).tolist():
+            regrets[player], noise[player] = self._regret(state, player)
+            states.add(self._respond(state, player)[0])
+            if regrets[player] > allowed[player]:
+                break
+        history.append((turns, np.nanmax(regrets), worst_ratio(np.nan_to_num(regrets), allowed)))
         bids = [self._bids(state[band]) for band, _ in self._days]
         rounds = scripted(self._model, bids, [day for _, day in self._days]).history
-        states = {state, *(self._respond(state, player)[0] for player in players)}
         auctions = list(zip(*map(self._auctions, states), strict=True))
         return Play(rounds, auctions, self._names, regrets, allowed, noise, self._edges, history)
 

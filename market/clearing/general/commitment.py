@@ -137,13 +137,16 @@ class _Search:
             self._take(solved._replace(basis=None))
             self._prove(solved.bound)
         else:
-            for is_open in _neighbourhoods(self._model.layout, x[switches], ~is_whole):
-                held = switches[~is_open]
-                near = Solver(self._watch.program.with_fixed(held, x[held].round()), **ROUNDING)
-                budget = self._budget._replace(gap=gap)
-                self._take(near.solve(self._activity, budget, self._cutoff, self._best.x))
-                if self._best.finished:
-                    break
+            self._search_near(x, ~is_whole, self._budget._replace(gap=gap))
+
+    def _search_near(self, x: Floats, is_doubtful: Flags, budget: Budget) -> None:
+        layout = self._model.layout
+        for is_open in _neighbourhoods(layout, x[layout.switches], is_doubtful):
+            held = layout.switches[~is_open]
+            near = Solver(self._watch.program.with_fixed(held, x[held].round()), **ROUNDING)
+            self._take(near.solve(self._activity, budget, self._cutoff, self._best.x))
+            if self._best.finished:
+                return
 
     def _take(self, solved: Solved) -> bool:
         """False if it has no schedule, or one that breaks a limit: that is dispatched anew."""
