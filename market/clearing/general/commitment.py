@@ -108,7 +108,7 @@ class _Search:
         solver = relaxation.solver
         penalties = np.abs(solver.reduced_costs()) - _REDUCED_COST_ERROR * solver.money_unit
         if self._budget.seconds_left:
-            self._round(solver, relaxed.x)
+            self._round(relaxation, relaxed.x)
         while not self._best.finished:
             # Whatever would cost too much to move stays where the relaxation has it.
             target, program, known = self._target, self._watch.program, self._best.x
@@ -124,29 +124,31 @@ class _Search:
                 return self._best._replace(finished=solved.finished or self._best.finished)
         return self._best
 
-    def _round(self, solver: Solver, x: Floats) -> None:
+    def _round(self, relaxation: Relaxation, x: Floats) -> None:
         """Looks for a schedule near the relaxed one."""
-        switches, program = self._model.layout.switches, self._watch.program
-        is_whole = np.abs(x[switches] - x[switches].round()) <= WHOLE
-        nodes = _BRANCHING_EFFORT // program.matrix.nnz
+        layout, program = self._model.layout, self._watch.program
+        shares, nodes = x[layout.switches], _BRANCHING_EFFORT // program.matrix.nnz
         gap = min(self._budget.gap * _ROUNDING_GAP, _WIDEST_ROUNDING_GAP)
-        if is_whole.all():
+        if not (is_doubtful := np.minimum(shares, 1 - shares) > WHOLE).any():
             self._take(Solved(x, float(program.cost @ x), -math.inf, True))
         elif nodes >= _FEWEST_NODES:
-            solved = branch_and_bound(solver, switches, self._cutoff, gap, WHOLE, nodes)
-            self._take(solved._replace(basis=None))
+            solver = relaxation.solver
+            solved = branch_and_bound(solver, layout.switches, self._cutoff, gap, WHOLE, nodes)
+            self._take(solved)
             self._prove(solved.bound)
         else:
-            self._search_near(x, ~is_whole, self._budget._replace(gap=gap))
+            self._search_among(is_doubtful, x, gap)
+            if not self._best.finished:
+                self._take(relaxation.dive(min(self._cutoff, self._best.value)))
+            for is_open in _wider_than(is_doubtful, layout, shares):
+                self._search_among(is_open, x, gap)
 
-    def _search_near(self, x: Floats, is_doubtful: Flags, budget: Budget) -> None:
-        layout = self._model.layout
-        for is_open in _neighbourhoods(layout, x[layout.switches], is_doubtful):
-            held = layout.switches[~is_open]
+    def _search_among(self, is_open: Flags, x: Floats, gap: float) -> None:
+        """With the other switches held."""
+        if not self._best.finished:
+            held, budget = self._model.layout.switches[~is_open], self._budget._replace(gap=gap)
             near = Solver(self._watch.program.with_fixed(held, x[held].round()), **ROUNDING)
             self._take(near.solve(self._activity, budget, self._cutoff, self._best.x))
-            if self._best.finished:
-                return
 
     def _take(self, solved: Solved) -> bool:
         """False if it has no schedule, or one that breaks a limit: that is dispatched anew."""
@@ -175,9 +177,8 @@ class _Search:
         return self._best.value - gap * abs(self._best.value)
 
 
-def _neighbourhoods(layout: Layout, shares: Floats, is_open: Flags) -> Iterator[Flags]:
-    """Of the switches: those in doubt; all of their units'; and all that are off in their hours."""
+def _wider_than(is_open: Flags, layout: Layout, shares: Floats) -> Iterator[Flags]:
+    """All the switches of the same units; and then all that are off in the same hours."""
     units, hours = np.divmod(layout.on[:, layout.switches].tocsc().indices, layout.periods)
-    yield is_open
     yield np.isin(units, units[is_open])
     yield is_open | (np.isin(hours, hours[is_open]) & (shares < 0.5))

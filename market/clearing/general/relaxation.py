@@ -7,7 +7,7 @@ import numpy as np
 from market.clearing.general.footing import Footing
 from market.clearing.general.lazy_limits import Watch
 from market.clearing.general.model import Model
-from market.solvers.cuts import with_cuts
+from market.solvers.cuts import WHOLE, with_cuts
 from market.solvers.highs import Solved, Solver
 from market.solvers.program import Program
 
@@ -52,6 +52,20 @@ class Relaxation:
                 break
             solved = self.solve(cutoff)
             slow_rounds += solved.value - before <= _WORTH_A_ROUND * gap * abs(before)
+        return solved
+
+    def dive(self, cutoff: float) -> Solved:
+        """A schedule, by switching on what is most nearly on. That uses the relaxation up."""
+        switches, solved = self._layout.switches, self.solve(cutoff)
+        while solved.x is not None:
+            shares = solved.x[switches]
+            if not (doubtful := shares * (np.minimum(shares, 1 - shares) > WHOLE)).any():
+                break
+            chosen = switches[(doubtful > 0) & (doubtful >= doubtful.max() - WHOLE)]
+            for state in (np.ones(len(chosen)), np.zeros(len(chosen))):
+                self.solver.highs.changeColsBounds(len(chosen), chosen, state, state)
+                if (solved := self.solve(cutoff)).found:
+                    break
         return solved
 
     def footing(self) -> Footing | None:
