@@ -33,6 +33,8 @@ FIRST_FILES = [
     "test_scheme_contract.py",
     "test_general_contract.py",
     "test_trial_theory.py",
+    "test_day_deviations.py",
+    "test_day_trial.py",
     "test_trial.py",
     "test_day_market.py",
     "test_docs.py",

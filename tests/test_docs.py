@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 # These pages show nothing of what their trials find, and trial.md plays one to its end.
 SHORT_TRIALS = () if THOROUGH else ("README.md", "tutorial.md")
+SLOW = ("trial.md", "tutorial.md", "experiments.md")
 
 
 def words(text):
@@ -38,7 +39,11 @@ def run_console(block, run, is_short):
         assert [line for line in expected if line != "..." and words(line) not in shown] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW)) for page in PAGES],
+    ids=lambda page: page.name,
+)
 @pytest.mark.usefixtures("blank_figures")
 def test_examples(page, run):
     sys.path.append(str(Path.cwd()))

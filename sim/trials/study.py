@@ -52,10 +52,9 @@ def trial(
     """What buyers pay under each scheme once every owner bids for profit.
 
     Play stops when it has settled, or after `rounds`: by default 12,800, or over a day eight turns
-    for each firm. A `demand` such as "40:120" is a range to draw from,
-    and owners know which of `demand_levels` bands it is in. The folder `out` gets the
-    runs and the report, and the same call resumes it. `workers` and `scheduler` are as for
-    `experiment`.
+    for each firm. A `demand` such as "40:120" is a range to draw from, and owners know which of
+    `demand_levels` bands it is in. The folder `out` gets the runs and the report, and the same call
+    resumes it. `workers` and `scheduler` are as for `experiment`.
     """
     (pool := Workers(workers, scheduler)).check()
     market = load_scenario(scenario).with_demand(

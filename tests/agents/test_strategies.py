@@ -86,6 +86,7 @@ def menu_profits(model, unit):
     [("roth-erev", 3000), ("q-learning", 3000), ("exp3", 12_000), ("best-response", 200)],
 )
 @pytest.mark.parametrize(("scheme", "demand"), [("mzu", 50), ("marginal", 50), ("ac", 70)])
+@pytest.mark.slow
 def test_a_learner_ends_near_the_best_profit_on_its_menu(name, rounds, scheme, demand):
     market = load_scenario("duopoly").replace(demand=demand)
     model = sim.MarketModel(market, scheme, strategy={"Coal": name}, seed=1, shuffle=False)

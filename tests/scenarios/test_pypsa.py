@@ -263,6 +263,7 @@ def pypsa_costs(network, buses):
 
 @pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 @pytest.mark.parametrize("seed", range(1, NETWORKS + 1))
+@pytest.mark.slow
 def test_random_fleets_cost_what_pypsa_finds(seed, market, tmp_path):
     network = random_network(pytest.importorskip("pypsa"), seed)
     network.export_to_csv_folder(tmp_path)

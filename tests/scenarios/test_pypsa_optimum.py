@@ -9,7 +9,10 @@ from scenarios import load_scenario
 from tests.samples import sample
 from tests.scenarios.pypsa_networks import build, hours, random_network, solve
 
-pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning"),
+]
 SEEDS = range(sample(1, 12))
 
 

@@ -16,6 +16,8 @@ from playwright.sync_api import expect, sync_playwright
 from scenarios import load_scenario
 from tests.browser import Visitor, find_chromium, served
 
+pytestmark = pytest.mark.slow
+
 HEADER = "name,capacity,min_output,startup_cost,marginal_cost\n"
 expect.set_options(timeout=60_000)
 

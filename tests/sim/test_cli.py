@@ -12,6 +12,7 @@ from tests.conftest import ROOT
 HEADER = "name,capacity,min_output,startup_cost,marginal_cost\n"
 
 
+@pytest.mark.slow
 def test_the_main_job_prints_the_comparison_and_says_where_its_figures_are(tmp_path):
     done = subprocess.run(
         [sys.executable, ROOT / "run.py"], cwd=tmp_path, capture_output=True, text=True, check=True
@@ -133,6 +134,7 @@ def test_validate_shows_the_market_and_then_refuses_a_demand_it_cannot_meet(run)
 
 
 @pytest.mark.parametrize("output_format", ["table", "csv"])
+@pytest.mark.slow
 def test_a_closed_pipe_leaves_no_traceback(output_format):
     command = [sys.executable, ROOT / "run.py", "list", "--format", output_format]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

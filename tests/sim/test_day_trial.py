@@ -123,6 +123,7 @@ def test_what_cannot_be_tried_is_refused():
         sim.trial(many)
 
 
+@pytest.mark.slow
 def test_ten_unit_with_three_firms_settles():
     firms = {"A": ["*1", "*4", "*7", "*10"], "B": ["*2", "*5", "*8"], "C": ["*3", "*6", "*9"]}
     verdicts = sim.trial(load_scenario("ten-unit").replace(firms=firms), schemes="mzu,ac").verdicts

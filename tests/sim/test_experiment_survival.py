@@ -14,7 +14,10 @@ from market import InputError
 from sim.runs.cluster import connect
 from tests.conftest import ROOT
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals"),
+]
 
 RUNS = 4
 # With this many units, a run writes its first piece after 50 rounds.

@@ -55,6 +55,7 @@ def test_remembered_profits_are_those_of_an_auction_in_either_order():
     assert winners == {True, False}
 
 
+@pytest.mark.slow
 def test_the_pocket_goes_to_the_caps_in_equilibrium_and_on_trial():
     results = sim.equilibrium("load-pocket", schemes="mzu", marginal_steps=3, startup_steps=1)
     assert set(results.profiles.query("supplier == 'Oil'")["marginal_bid"]) == {200}
@@ -79,6 +80,7 @@ def test_a_model_on_a_network_can_be_copied():
     assert copy.results().flows.equals(model.results().flows)
 
 
+@pytest.mark.slow
 def test_an_experiment_keeps_the_flows_and_resumes(tmp_path):
     (file := tmp_path / "study.toml").write_text(
         'format_version = 1\nscenario = "three-bus"\nrounds = 3\nreplications = 2\n'

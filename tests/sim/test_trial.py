@@ -31,6 +31,7 @@ def test_all_schemes_face_the_same_demands_and_truthful_bids_do_too(held):
     assert held.verdicts["truthful_payment"].tolist() == pytest.approx(truthful.tolist())
 
 
+@pytest.mark.slow
 def test_the_number_of_workers_changes_nothing(held):
     assert_same(held, sim.trial("duopoly", **SHORT, workers=2))
 
@@ -77,6 +78,7 @@ def test_schemes_are_ranked_only_if_settled_and_apart():
     assert _verdicts(starts)["cheaper_than"].tolist() == ["b,c", "", "", ""]
 
 
+@pytest.mark.slow
 def test_the_command_leads_with_the_answer(run):
     code, out, _ = run("trial", "duopoly", "--scheme", "mzu,ac")
     assert code == 0
@@ -151,6 +153,7 @@ def test_a_long_simulation_that_drifts_is_told_from_one_that_does_not():
     assert "Not settled" not in notes("exp3,exploration=1,marginal_steps=2,startup_steps=1")
 
 
+@pytest.mark.slow
 def test_an_experiment_says_which_cases_drift(run, monkeypatch):
     monkeypatch.setattr("sim.report.folder.plots_of", lambda _: [])
     out = run("experiment", ROOT / "scenarios/experiments/quick.toml", "--out", "out").out

@@ -11,6 +11,8 @@ from market import Auction, Bid, Demand, choose_schemes
 from scenarios import load_scenario
 from tests.markets import supplier
 
+pytestmark = pytest.mark.slow
+
 SPREAD = {"distribution": "uniform", "low": 20, "high": 75}
 THREE = load_scenario(
     {

@@ -40,6 +40,7 @@ def priced(real_day):
     return sim.clear(real_day, schemes="chp,gu,mzu,ac", solver=SolverOptions(gap=1e-6))
 
 
+@pytest.mark.slow
 def test_a_real_day_lies_within_the_published_bounds(priced):
     markets = priced.markets
     hull = markets.iloc[0]
@@ -50,6 +51,7 @@ def test_a_real_day_lies_within_the_published_bounds(priced):
     assert (markets["external_uplift"][1:] == 0).all()
 
 
+@pytest.mark.slow
 def test_gu_on_a_real_day_does_not_hinge_on_the_minimums_of_renewables(real_day, priced):
     free = [each.model_copy(update={"min_output_by_period": None}) for each in real_day.suppliers]
     unwritten = sim.clear(real_day.replace(suppliers=free), schemes="gu").markets
@@ -148,6 +150,7 @@ def test_a_wrong_horizon_is_refused(run, arguments, message):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.usefixtures("ctrl_c")
+@pytest.mark.slow
 def test_ctrl_c_stops_a_solve(data):
     case = data / "pglib-uc" / "rts_gmlc_2020-01-27.json"
     command = [sys.executable, ROOT / "run.py", "clear", case, "--gap", "0"]

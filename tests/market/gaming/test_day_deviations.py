@@ -26,6 +26,7 @@ def cleared(market, scheme, **options):
 @pytest.mark.parametrize(
     ("scheme", "seed"), [(s, 40 * n) for n, s in enumerate(["mzu", "ac", "gu", "elmp"])]
 )
+@pytest.mark.slow
 def test_on_a_tiny_day_deviate_is_never_worse_than_a_grid(scheme, seed):
     for number, day in enumerate(feasible_days(sample(1, 8), seed)):
         auction, rules = cleared(day, scheme)
@@ -36,6 +37,7 @@ def test_on_a_tiny_day_deviate_is_never_worse_than_a_grid(scheme, seed):
 
 
 @pytest.mark.parametrize("gap", [0, 0.3])
+@pytest.mark.slow
 def test_under_vcg_a_single_units_gain_is_never_above_the_noise(gap, monkeypatch):
     monkeypatch.setattr(commitment, "_FEW_SWITCHES", 0)  # or days so small are solved exactly
     for day in feasible_days(sample(1, 12), 3):
@@ -51,6 +53,7 @@ def test_most_bids_are_priced_without_a_commitment_solve(monkeypatch):
     assert len(solves) < found["bids_tried"].sum() / 4
 
 
+@pytest.mark.slow
 def test_a_firms_bids_earn_what_is_reported_on_any_worker():
     firms = {
         "Big": ["U1", "U2", "U3"],

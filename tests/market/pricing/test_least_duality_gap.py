@@ -10,6 +10,7 @@ from tests.samples import sample
 
 
 @pytest.mark.parametrize("make", [plain_day, random_network])
+@pytest.mark.slow
 def test_it_is_nearly_always_the_global_optimum_and_claims_no_more(make):
     markets, near = feasible(make, sample(8, 20)), 0
     for market in markets:

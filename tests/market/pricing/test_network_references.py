@@ -105,6 +105,7 @@ def test_convex_hull_prices_part_across_a_line_that_is_not_full():
     assert outcome["external_uplift"] == 0
 
 
+@pytest.mark.slow
 def test_the_relaxation_of_the_rts_day_at_70_percent_of_its_ratings(data):
     """Its commitment takes a minute, and so is checked by the benchmark."""
     model = model_of(auction_of(congested_rts_day(data)))

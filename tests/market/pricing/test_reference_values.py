@@ -66,6 +66,7 @@ def test_real_fleets(data, fleet, demand, cost, ac, slr, pd, pd_gap):
         )
 
 
+@pytest.mark.slow
 def test_paper_supports_the_remarks_and_saves_four_figures_with_their_data(run, tmp_path):
     out = run("paper", "--out", "paper").out
     assert all(f"Remark {number}" in out for number in range(1, 6))

@@ -63,6 +63,7 @@ def convex_markets():
 
 
 @pytest.mark.parametrize("name", [n for n in SCHEMES if n not in ("ip", "pay-as-bid", "vcg")])
+@pytest.mark.slow
 def test_a_convex_market_needs_no_help(name):
     """Prices are valid marginal ones if every unit's schedule is its own best at them."""
     checked = 0
