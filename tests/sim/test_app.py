@@ -14,7 +14,9 @@ import solara
 from playwright.sync_api import expect, sync_playwright
 
 from scenarios import load_scenario
+from scenarios.writing import to_toml
 from tests.browser import Visitor, find_chromium, served
+from tests.sim import test_day_trial
 
 pytestmark = pytest.mark.slow
 
@@ -225,6 +227,20 @@ def test_a_trial_is_run_and_leads_with_its_answer(visitor):
     expect(answer).to_contain_text(
         "Under mzu, buyers pay $800.0 with truthful bids", timeout=120_000
     )
+    expect(visitor.page.locator(".plots img")).to_have_count(3, timeout=60_000)
+
+
+def test_several_days_are_compared_and_their_firms_tried(visitor, tmp_path):
+    (file := tmp_path / "days.toml").write_text(to_toml(test_day_trial.market(name="days")))
+    visitor.open("Your own market")
+    visitor.drop(file)
+    expect(visitor.page.get_by_text("The fleet of days")).to_be_visible()
+    visitor.open("Compare schemes")
+    expect(visitor.row("join")).to_be_visible()
+    visitor.open("Trial")
+    visitor.type("Gap (%)", 1)
+    visitor.press("Run the trial")
+    expect(visitor.page.locator(".lead")).to_contain_text("North (50.0% of", timeout=120_000)
     expect(visitor.page.locator(".plots img")).to_have_count(3, timeout=60_000)
 
 

@@ -1,5 +1,7 @@
 """Holding a trial, resuming it, and what it says."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -52,6 +54,19 @@ def test_it_resumes_and_refuses_another_trial(held, tmp_path):
     assert "buyers pay" in (tmp_path / "report.html").read_text()
     with pytest.raises(InputError, match="differs in seed"):
         sim.trial("duopoly", **SHORT | {"seed": 4}, out=tmp_path)
+
+
+def test_a_trial_that_was_stored_without_the_solvers_noise_opens_and_resumes(tmp_path):
+    options = {"schemes": "mzu", "rounds": 8, "out": tmp_path}
+    whole = sim.trial("duopoly", **options)
+    for path in (tmp_path / "runs" / "1-caps").glob("*.parquet"):
+        later = ["solver_noise", "payment_noise", "gap"]
+        pd.read_parquet(path).drop(columns=later, errors="ignore").to_parquet(path)
+    pd.testing.assert_frame_equal(sim.load(tmp_path).verdicts, whole.verdicts)
+    shutil.copytree(tmp_path / "runs/1-caps", tmp_path / "runs/1-truthful", dirs_exist_ok=True)
+    older = sim.trial("duopoly", **options)
+    assert older.verdicts["solver_noise"].isna().all()
+    assert "buyers pay" in older._repr_html_()
 
 
 @pytest.mark.parametrize("rounds", [4, 37, 799, 800, 5000, 10**6])

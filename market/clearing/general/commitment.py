@@ -140,8 +140,9 @@ class _Search:
             self._search_among(is_doubtful, x, gap)
             if not self._best.finished:
                 self._take(relaxation.dive(min(self._cutoff, self._best.value)))
-            for is_open in _wider_than(is_doubtful, layout, shares):
-                self._search_among(is_open, x, gap)
+            if self._cutoff == math.inf:  # or there may well be nothing to find
+                for is_open in _wider_than(is_doubtful, layout, shares):
+                    self._search_among(is_open, x, gap)
 
     def _search_among(self, is_open: Flags, x: Floats, gap: float) -> None:
         """With the other switches held."""
