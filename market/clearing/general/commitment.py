@@ -5,12 +5,11 @@ the gap is still open. No step depends on what was solved before, other than thr
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from market.clearing.general.footing import Footing
-from market.clearing.general.layout import Layout
 from market.clearing.general.lazy_limits import Watch, has_many_limits
 from market.clearing.general.model import Model
 from market.clearing.general.relaxation import Relaxation
@@ -140,9 +139,8 @@ class _Search:
             self._search_among(is_doubtful, x, gap)
             if not self._best.finished:
                 self._take(relaxation.dive(min(self._cutoff, self._best.value)))
-            if self._cutoff == math.inf:  # or there may well be nothing to find
-                for is_open in _wider_than(is_doubtful, layout, shares):
-                    self._search_among(is_open, x, gap)
+            units = layout.block_of_column[layout.switches]
+            self._search_among(np.isin(units, units[is_doubtful]), x, gap)
 
     def _search_among(self, is_open: Flags, x: Floats, gap: float) -> None:
         """With the other switches held."""
@@ -176,10 +174,3 @@ class _Search:
             return self._cutoff
         gap = max(_SAME_VALUE, self._budget.gap * (_WITHIN if self._model.periods > 1 else 1))
         return self._best.value - gap * abs(self._best.value)
-
-
-def _wider_than(is_open: Flags, layout: Layout, shares: Floats) -> Iterator[Flags]:
-    """All the switches of the same units; and then all that are off in the same hours."""
-    units, hours = np.divmod(layout.on[:, layout.switches].tocsc().indices, layout.periods)
-    yield np.isin(units, units[is_open])
-    yield is_open | (np.isin(hours, hours[is_open]) & (shares < 0.5))
