@@ -14,10 +14,12 @@ from scenarios.writing import to_toml
 from tests.networks import six_firms
 
 PAGE = Path(__file__).with_name("findings.md")
-_SCHEMES, _SOLVER = "mzu,make-whole,ac,gu,elmp", SolverOptions(gap=0.03)
 _MITIGATION = {"marginal_markup": 0.1, "startup_markup": 2.0, "applies_to": "all"}
-# The name, the mitigation, and the most turns.
-_CASES = [("mitigated", _MITIGATION, None), ("unmitigated", None, 6)]
+# The name, the mitigation, the schemes, the gap, and the most turns.
+_CASES = [
+    ("mitigated", _MITIGATION, "mzu,make-whole,ac,gu,elmp", 0.03, None),
+    ("unmitigated", None, "mzu,make-whole", 0.1, 4),
+]
 _HEADER = ["Bids", "Scheme", "Truthful", "For profit", "Noise", "Regret", "Its noise", "Settled"]
 
 
@@ -37,10 +39,10 @@ def rows(name: str, results: sim.Results) -> Iterator[list[str]]:
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     table = []
-    for name, mitigation, turns in _CASES:
+    for name, mitigation, schemes, gap, turns in _CASES:
         file = folder / f"{name}.toml"
         file.write_text(to_toml(six_firms(DATA).replace(mitigation=mitigation)), encoding="utf-8")
-        options = {"schemes": _SCHEMES, "rounds": turns, "solver": _SOLVER, "workers": "auto"}
+        options = {"schemes": schemes, "rounds": turns, "solver": SolverOptions(gap=gap)}
         table += rows(name, sim.trial(file, out=folder / name, **options))
     record(PAGE, "real day", markdown(_HEADER, table))
 

@@ -1,5 +1,7 @@
 """What each unit saves a general market. Each costs a commitment solve of its own."""
 
+import math
+import time
 from functools import partial
 
 import numpy as np
@@ -16,6 +18,8 @@ from market.solvers.options import Budget
 from market.solvers.program import Program
 from market.support.arrays import Floats
 
+_FIRST_SHARE = 0.07
+
 
 def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
     """By unit; the units that the market cannot do without; and what is not proven.
@@ -26,13 +30,7 @@ def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
     running = [u for u in np.argsort(-np.abs(schedule.energy)) if schedule.committed[u].any()]
     bounds, saved = _bounds_without_each(auction, model), np.zeros(len(model.blocks))
     solved_count, needed = 0, []
-    by_kind: dict[object, tuple[Solved, bool]] = {}  # the market is the same without either twin
-    for place, unit in enumerate(running, start=1):
-        activity = f"vcg, without unit {place} of {len(running)}"
-        kind = model.blocks[unit], model.layout.buses[unit], auction.bids[unit]
-        if kind not in by_kind:
-            by_kind[kind] = _solve_without(auction, model, unit, activity, budget)
-        solved, is_needed = by_kind[kind]
+    for unit, (solved, is_needed) in _solve_without_each(auction, running, budget).items():
         cost = solved.value if solved.finished else max(solved.bound, bounds[unit])
         if not is_needed and not duty_to_run(auction.fleet.units[unit]):
             # Then it cannot cost less without the unit, except by the gaps of the two solves.
@@ -49,6 +47,25 @@ def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
             "and the others are paid a lower bound."
         )
     return saved, needed, notes
+
+
+def _solve_without_each(
+    auction: Auction, units: list[int], budget: Budget
+) -> dict[int, tuple[Solved, bool]]:
+    """At first each gets only a share of the time, so that one hard case cannot starve the rest."""
+    model, found = model_of(auction), dict[object, tuple[Solved, bool]]()
+    # The market is the same without either twin.
+    kinds = {u: (model.blocks[u], model.layout.buses[u], auction.bids[u]) for u in units}
+    distinct = {kind: unit for unit, kind in kinds.items()}
+    for seconds in (_FIRST_SHARE * budget.seconds_left, math.inf):
+        for place, (kind, unit) in enumerate(distinct.items(), start=1):
+            if not (earlier := found.get(kind)) or not earlier[0].finished:
+                share = budget._replace(deadline=min(budget.deadline, time.monotonic() + seconds))
+                activity = f"vcg, without unit {place} of {len(distinct)}"
+                again = _solve_without(auction, model, unit, activity, share)
+                is_better = not earlier or again[0].finished or again[0].bound > earlier[0].bound
+                found[kind] = again if is_better else found[kind]
+    return {unit: found[kind] for unit, kind in kinds.items()}
 
 
 def _bounds_without_each(auction: Auction, model: Model) -> Floats:
