@@ -53,6 +53,7 @@ class ClearingHouse:
         return ClearingHouse, (self.fleet, self.options, self._usual_bids, self._remembered)
 
     def auction(self, bids: tuple[Bid, ...], demand: Demand, listing: tuple[int, ...]) -> Auction:
+        """A method, since auctions keep it and the cache itself cannot be pickled."""
         return self._auction(bids, demand, listing)
 
     def _open(self, bids: tuple[Bid, ...], demand: Demand, listing: tuple[int, ...]) -> Auction:

@@ -22,9 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Or the collector spends a fifth of a short command on modules, as they load and at the exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # idle ones spin, and our matrices are sparse
+    # Its idle threads spin, and our matrices are sparse.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -84,10 +84,8 @@ def settings_of(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
 
 def search_settings(models: Sequence[MarketModel], **more: Any) -> dict[str, Any]:
     """Of a study that looks for better bids."""
-    settings, is_quick = (
-        settings_of(models, **more),
-        models[0].latest_auction().backend.clears_quickly,
-    )
+    settings = settings_of(models, **more)
+    is_quick = models[0].latest_auction().backend.clears_quickly
     notes = [*[SPARING_NOTE] * (not is_quick), _on_caps(models[0]), *settings["notes"]]
     return settings | {"notes": list(dict.fromkeys(notes))}
 

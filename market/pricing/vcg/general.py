@@ -18,7 +18,7 @@ from market.solvers.options import Budget
 from market.solvers.program import Program
 from market.support.arrays import Floats
 
-_FIRST_SHARE = 0.07
+_FIRST_SHARE = 0.07  # of the time limit
 
 
 def savings(auction: Auction) -> tuple[Floats, list[int], list[str]]:
