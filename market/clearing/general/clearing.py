@@ -29,13 +29,20 @@ def clear(model: Model, budget: Budget, footing: Footing | None) -> tuple[Schedu
             raise InfeasibleDemandError(why_infeasible(model, budget))
         raise UnsolvedError("no schedule was found within the time limit, and none was ruled out")
     if solved.basis is None or model.reserves.any() or model.layout.charging is not None:
-        schedule, basis = clear_as(model, model.schedule(solved.x), solved.basis)
+        schedule, basis = clear_as(model, _without_traces(model, solved.x), solved.basis)
     else:
         schedule, basis = _finished(model, solved)
     cost = model.cost(schedule)
     gap = max(0.0, cost - solved.bound) / (abs(cost) or 1.0)
     proven = gap <= CLOSED_GAP or (solved.finished and budget.gap == 0)
     return replace(schedule, proven=proven, gap=0.0 if proven else gap), basis
+
+
+def _without_traces(model: Model, x: Floats) -> Schedule:
+    """Within HiGHS's tolerances, a unit that is off may supply a trace. It stays off if it can."""
+    schedule, committed = model.schedule(x), model.commitment(x)
+    traces = (schedule.committed & ~committed).ravel() & model.layout.has_commitment
+    return (dispatch(model, committed) if traces.any() else None) or schedule
 
 
 def clear_as(model: Model, known: Schedule, start: Basis = None) -> tuple[Schedule, Basis]:

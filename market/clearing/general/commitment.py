@@ -12,22 +12,23 @@ import numpy as np
 from market.clearing.general.footing import Footing
 from market.clearing.general.lazy_limits import Watch, has_many_limits
 from market.clearing.general.model import Model
-from market.clearing.general.relaxation import Relaxation
+from market.clearing.general.relaxation import Branch, Relaxation, doubts
 from market.solvers.branching import branch_and_bound
 from market.solvers.cuts import WHOLE
 from market.solvers.highs import ROUNDING, Solved, Solver
 from market.solvers.options import Budget
 from market.solvers.program import Program
-from market.support.arrays import Flags, Floats
+from market.support.arrays import Floats
 
 _FEW_SWITCHES = 10
 _BRANCHING_EFFORT = 1_500_000  # nodes times the entries of the matrix
 _FEWEST_NODES = 40
+_FIRST_SPLITS, _MOST_SPLITS = 4, 16
+_IN_REACH = 2  # times the gap that is allowed: only then are more splits worth their time
 _ROUNDING_GAP = 0.25  # of the gap that is allowed
 _WIDEST_ROUNDING_GAP = 0.0025  # a wide gap is for the hard cases: the rest need not use it up
 _WITHIN = 0.999  # of that gap, so that rounding error cannot take a schedule beyond it
 _SAME_VALUE = 1e-10  # relative
-_REDUCED_COST_ERROR = 1e-6  # in the solver's unit of money
 
 
 def commit(
@@ -104,10 +105,9 @@ class _Search:
         if (relaxed := relaxation.tightened(self._budget.gap, self._cutoff)).x is None:
             return relaxed
         self._prove(relaxed.value)
-        solver = relaxation.solver
-        penalties = np.abs(solver.reduced_costs()) - _REDUCED_COST_ERROR * solver.money_unit
+        penalties = relaxation.penalties()
         if self._budget.seconds_left:
-            self._round(relaxation, relaxed.x)
+            self._round(relaxation, Branch(relaxed.value, relaxed.x, {}))
         while not self._best.finished:
             # Whatever would cost too much to move stays where the relaxation has it.
             target, program, known = self._target, self._watch.program, self._best.x
@@ -123,31 +123,44 @@ class _Search:
                 return self._best._replace(finished=solved.finished or self._best.finished)
         return self._best
 
-    def _round(self, relaxation: Relaxation, x: Floats) -> None:
+    def _round(self, relaxation: Relaxation, root: Branch) -> None:
         """Looks for a schedule near the relaxed one."""
-        layout, program = self._model.layout, self._watch.program
-        shares, nodes = x[layout.switches], _BRANCHING_EFFORT // program.matrix.nnz
-        gap = min(self._budget.gap * _ROUNDING_GAP, _WIDEST_ROUNDING_GAP)
-        if not (is_doubtful := np.minimum(shares, 1 - shares) > WHOLE).any():
-            self._take(Solved(x, float(program.cost @ x), -math.inf, True))
-        elif nodes >= _FEWEST_NODES:
-            solver = relaxation.solver
-            solved = branch_and_bound(solver, layout.switches, self._cutoff, gap, WHOLE, nodes)
+        switches = self._model.layout.switches
+        nodes = _BRANCHING_EFFORT // self._watch.program.matrix.nnz
+        if nodes >= _FEWEST_NODES and doubts(root.x[switches]).any():
+            gap, solver = self._rounding_gap, relaxation.solver
+            solved = branch_and_bound(solver, switches, self._cutoff, gap, WHOLE, nodes)
             self._take(solved)
             self._prove(solved.bound)
-        else:
-            self._search_among(is_doubtful, x, gap)
-            if not self._best.finished:
-                self._take(relaxation.dive(min(self._cutoff, self._best.value)))
-            units = layout.block_of_column[layout.switches]
-            self._search_among(np.isin(units, units[is_doubtful]), x, gap)
-
-    def _search_among(self, is_open: Flags, x: Floats, gap: float) -> None:
-        """With the other switches held."""
+            return
+        self._search_near(root.x)
         if not self._best.finished:
-            held, budget = self._model.layout.switches[~is_open], self._budget._replace(gap=gap)
-            near = Solver(self._watch.program.with_fixed(held, x[held].round()), **ROUNDING)
-            self._take(near.solve(self._activity, budget, self._cutoff, self._best.x))
+            self._take(relaxation.dive(self._to_beat))
+        self._branch_and_cut(relaxation, root)
+
+    def _branch_and_cut(self, relaxation: Relaxation, lowest: Branch) -> None:
+        """A few large units cause most of the gap, and HiGHS takes long to start on them."""
+        branches, gap = list[Branch](), self._budget.gap
+        for splits in range(_MOST_SPLITS):
+            is_in_reach = self._to_beat - lowest.value <= _IN_REACH * gap * abs(lowest.value)
+            is_worth_it = splits < _FIRST_SPLITS or is_in_reach
+            if self._best.finished or not (is_worth_it and self._budget.seconds_left):
+                return
+            branches += relaxation.split(lowest, gap, self._to_beat)
+            branches.sort(key=lambda branch: branch.value)
+            self._prove(min([self._to_beat, *(branch.value for branch in branches)]))
+            if not self._best.finished:
+                self._search_near((lowest := branches.pop(0)).x)
+
+    def _search_near(self, x: Floats) -> None:
+        """With the switches held that are whole in it."""
+        switches, program = self._model.layout.switches, self._watch.program
+        if len(held := switches[doubts(x[switches]) == 0]) == len(switches):
+            self._take(Solved(x, float(program.cost @ x), -math.inf, True))
+        else:
+            near = Solver(program.with_fixed(held, x[held].round()), **ROUNDING)
+            budget = self._budget._replace(gap=self._rounding_gap)
+            self._take(near.solve(self._activity, budget, self._to_beat))
 
     def _take(self, solved: Solved) -> bool:
         """False if it has no schedule, or one that breaks a limit: that is dispatched anew."""
@@ -156,7 +169,7 @@ class _Search:
         if breaks_a_limit := self._watch.add_limits_broken_by(solved.x):
             committed = self._model.commitment(solved.x)
             held = self._model.layout.with_commitment(self._program, committed)
-            solved = Solver(held).solve(self._activity, cutoff=min(self._cutoff, self._best.value))
+            solved = Solver(held).solve(self._activity, cutoff=self._to_beat)
         if solved.x is not None and solved.value < self._best.value:
             x = self._watch.without_flows(solved.x)
             self._best = self._best._replace(x=x, value=solved.value)
@@ -166,6 +179,14 @@ class _Search:
     def _prove(self, bound: float) -> None:
         bound = max(bound, self._best.bound)
         self._best = self._best._replace(bound=bound, finished=bound >= self._target)
+
+    @property
+    def _rounding_gap(self) -> float:
+        return min(self._budget.gap * _ROUNDING_GAP, _WIDEST_ROUNDING_GAP)
+
+    @property
+    def _to_beat(self) -> float:
+        return min(self._cutoff, self._best.value)
 
     @property
     def _target(self) -> float:

@@ -1,6 +1,8 @@
 """The commitment problem if units could start in part, kept loaded while it is tightened."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +12,22 @@ from market.clearing.general.model import Model
 from market.solvers.cuts import WHOLE, with_cuts
 from market.solvers.highs import Solved, Solver
 from market.solvers.program import Program
+from market.support.arrays import Floats
 
 _MOST_CUT_ROUNDS = 12
 _WORTH_A_ROUND = 0.02  # of the gap that is allowed
 _BUSY = 0.1  # of a limit: a line so near to it may well be full under other bids
+_AS_DOUBTFUL = 0.997  # of the largest doubt
+_REDUCED_COST_ERROR = 1e-6  # in the solver's unit of money
+
+
+class Branch(NamedTuple):
+    """The relaxed optimum with some switches held."""
+
+    value: float
+    x: Floats
+    held: dict[int, float]
+    """By place among the switches."""
 
 
 class Relaxation:
@@ -54,19 +68,47 @@ class Relaxation:
             slow_rounds += solved.value - before <= _WORTH_A_ROUND * gap * abs(before)
         return solved
 
+    def penalties(self) -> Floats:
+        """By column: the least that it costs to move it by one from the latest optimum."""
+        return np.abs(self.solver.reduced_costs()) - _REDUCED_COST_ERROR * self.solver.money_unit
+
     def dive(self, cutoff: float) -> Solved:
-        """A schedule, by switching on what is most nearly on. That uses the relaxation up."""
-        switches, solved = self._layout.switches, self.solve(cutoff)
+        """A schedule, by switching on what is most nearly on."""
+        switches, solved, held = self._layout.switches, self.solve(cutoff), dict[int, float]()
         while solved.x is not None:
             shares = solved.x[switches]
-            if not (doubtful := shares * (np.minimum(shares, 1 - shares) > WHOLE)).any():
+            if not (doubtful := shares * (doubts(shares) > 0)).any():
                 break
-            chosen = switches[(doubtful > 0) & (doubtful >= doubtful.max() - WHOLE)]
-            for state in (np.ones(len(chosen)), np.zeros(len(chosen))):
-                self.solver.highs.changeColsBounds(len(chosen), chosen, state, state)
+            chosen = np.flatnonzero((doubtful > 0) & (doubtful >= doubtful.max() - WHOLE)).tolist()
+            for state in (1.0, 0.0):
+                self._hold(held := held | dict.fromkeys(chosen, state))
                 if (solved := self.solve(cutoff)).found:
                     break
         return solved
+
+    def split(self, branch: Branch, gap: float, cutoff: float) -> Iterator[Branch]:
+        """Those of its two halves that may hold a schedule below the cutoff, each tightened."""
+        chosen = self._most_doubtful(branch.x)
+        for state in (0.0, 1.0):
+            self._hold(held := branch.held | {chosen: state})
+            if (half := self.tightened(gap, cutoff)).x is not None:
+                yield Branch(half.value, half.x, held)
+
+    def _most_doubtful(self, x: Floats) -> int:
+        """Of the unit with most capacity in doubt, a middle hour: run times then decide many more."""
+        layout = self._layout
+        owners, doubt = layout.block_of_column[layout.switches], doubts(x[layout.switches])
+        sizes = 1 + abs(layout.most_committed).sum(axis=0)[layout.switches]
+        doubt *= owners == owners[np.bincount(owners, doubt * sizes)[owners].argmax()]
+        hours = np.flatnonzero(doubt >= _AS_DOUBTFUL * doubt.max())
+        return int(hours[len(hours) // 2])
+
+    def _hold(self, held: dict[int, float]) -> None:
+        """And release all other switches."""
+        switches, program = self._layout.switches, self.watch.program
+        bounds = np.array([program.lower[switches], program.upper[switches]])
+        bounds[:, list(held)] = list(held.values())
+        self.solver.highs.changeColsBounds(len(switches), switches, *bounds)
 
     def footing(self) -> Footing | None:
         """None if there is no solution."""
@@ -74,3 +116,9 @@ class Relaxation:
             return None
         self.watch.add(self.watch.limits_near(solved.x, _BUSY))
         return Footing.of(self._layout, self.solve().basis, np.array(self.watch.limits, np.int64))
+
+
+def doubts(shares: Floats) -> Floats:
+    """How far each is from off or on."""
+    distances = np.minimum(shares, 1 - shares)
+    return np.where(distances > WHOLE, distances, 0.0)

@@ -10,7 +10,7 @@ import pytest
 import sim
 from market import Bid, SolverOptions
 from market.bids import truthful_bids
-from market.clearing.general import backend, commitment, lazy_limits, prices
+from market.clearing.general import backend, clearing, commitment, lazy_limits, prices
 from market.clearing_house import ClearingHouse
 from market.solvers.cuts import with_cuts
 from market.solvers.highs import Solver
@@ -89,6 +89,47 @@ def test_no_shortcut_passes_without_its_bound(monkeypatch, effort, flows):
             assert auction.schedule.gap <= gap
             assert auction.schedule.proven or gap
     assert len(excesses) >= 12
+
+
+def test_splitting_closes_a_gap_that_rounding_leaves_open(monkeypatch):
+    monkeypatch.setattr(commitment, "_BRANCHING_EFFORT", 0)
+    full_searches, solver = [], commitment.Solver
+
+    def counting(program, **options):
+        full_searches.append(program.is_integer.any() and not options)
+        return solver(program, **options)
+
+    def cost_and_searches():
+        full_searches.clear()
+        market = load_scenario("ten-unit", periods=12)
+        auctions = [auction_in_a_house(market, marked_up(market, n), 2e-4) for n in range(6)]
+        return [each.least_cost for each in auctions], sum(full_searches)
+
+    monkeypatch.setattr(commitment, "Solver", counting)
+    costs, searches = cost_and_searches()
+    monkeypatch.setattr(commitment, "_MOST_SPLITS", 0)
+    unsplit_costs, unsplit_searches = cost_and_searches()
+    assert costs == pytest.approx(unsplit_costs, rel=2e-4)
+    assert searches < unsplit_searches
+
+
+@pytest.mark.parametrize("min_up", [1, 3])
+def test_a_trace_of_output_does_not_start_a_unit(monkeypatch, min_up):
+    """It would cost a start, or break the unit's run time."""
+
+    def with_a_trace(model, *arguments, **options):
+        solved = commitment.commit(model, *arguments, **options)
+        spare_in_hour_two = model.layout.output_by_block[[model.periods + 1]]
+        solved.x[spare_in_hour_two.indices] += 1e-8
+        return solved._replace(basis=None)
+
+    monkeypatch.setattr(clearing, "commit", with_a_trace)
+    unit = {"capacity": 50, "min_output": 20, "startup_cost": 100}
+    spare = {"name": "spare", "marginal_cost": 30, "time_up_minimum": min_up}
+    suppliers = [unit | {"name": "base", "marginal_cost": 10}, unit | spare]
+    market = load_scenario({"suppliers": suppliers, "demand": {"day": [45, 45, 45, 45]}})
+    auction = auction_in_a_house(market, truthful_bids(market.costs), 0)
+    assert auction.least_cost == pytest.approx(100 + 10 * 180)
 
 
 def test_the_same_bids_give_the_same_schedule_in_any_order_and_on_any_worker():
