@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
+from unicodedata import normalize
 
 from market.support.names import listed
 from scenarios.participants import Entry
@@ -45,5 +46,6 @@ def _firm_of(entry: Entry, firms: Firms) -> str | None:
 
 
 def _matches(name: str, patterns: Sequence[str]) -> bool:
-    """Only * and ? are special, since names often hold brackets."""
+    """Only * and ? are special, since names often hold brackets. An accent may be stored apart."""
+    name, *patterns = (normalize("NFC", text) for text in (name, *patterns))
     return any(fnmatchcase(name, pattern.replace("[", "[[]")) for pattern in patterns)

@@ -27,20 +27,22 @@ SPARING_NOTE = (
 
 
 class _Allowance(NamedTuple):
-    largest_market: float
-    """In units times periods."""
     clearings: int
     corners: int
     regimes: int
     """The most promising, whose edges are tried too."""
     confirmations: int
+    zooms: bool = False
 
 
-_TINY, _, _LARGE = _ALLOWANCES = (
-    _Allowance(40, 400, 1000, 200, 40),
-    _Allowance(500, 40, 60, 1, 8),
-    _Allowance(math.inf, 12, 16, 0, 4),
-)
+_TINY, _MIDDLING = 40, 500  # units times periods
+# By the largest market: for most schemes, and for those that are slow to price.
+_ALLOWANCES = {
+    _TINY: (_Allowance(400, 1000, 200, 40, zooms=True), _Allowance(400, 250, 2, 40)),
+    _MIDDLING: (_Allowance(40, 60, 1, 8), _Allowance(40, 15, 0, 8)),
+    math.inf: (_Allowance(12, 16, 0, 4), _Allowance(12, 4, 0, 4)),
+}
+_NARROW = _ALLOWANCES[math.inf][0]
 _MARKUPS = (0.0, -0.2, 0.1, 0.4)
 _ZOOM = Effort(4, 4, 0)
 # As shares of the way from a corner to the middle of its regime. A gap blurs the edges.
@@ -48,7 +50,7 @@ _EXACT_STEPS, _BLURRED_STEPS = (1e-7, 1e-4), (0.02, 0.2)
 
 
 def is_tiny(auction: Auction) -> bool:
-    return len(auction.fleet) * auction.demand.periods <= _TINY.largest_market
+    return len(auction.fleet) * auction.demand.periods <= _TINY
 
 
 def first_bids(what_if: WhatIf) -> list[Bid]:
@@ -65,7 +67,7 @@ def first_bids(what_if: WhatIf) -> list[Bid]:
 
 def sparing_best_bid(what_if: WhatIf, is_broad: bool) -> BestBid:
     trials, noise = Trials(what_if), profit_noise(what_if.auction)
-    allowance = _allowance(what_if) if is_broad else _LARGE
+    allowance = _allowance(what_if) if is_broad else _NARROW
     standing, *_ = seeds = first_bids(what_if)
     trials.evaluate(np.array(seeds))
     cleared = trials.ranked(standing, noise)
@@ -73,7 +75,7 @@ def sparing_best_bid(what_if: WhatIf, is_broad: bool) -> BestBid:
     regimes = Regimes(what_if.auction, what_if.movers.tolist(), what_if.caps, survey)
     what_if.regimes = regimes
     _try_corners(trials, regimes, allowance, what_if.auction.schedule.proven)
-    if allowance is _TINY and regimes.complete:
+    if allowance.zooms and regimes.complete:
         zoom(trials.evaluate, what_if.caps, _ZOOM, noise)
     ranked = np.vstack([trials.ranked(standing, noise)[: allowance.confirmations], cleared[:1]])
     return BestBid(*confirmed(what_if, ranked, noise), ranked[:, :2])
@@ -81,10 +83,8 @@ def sparing_best_bid(what_if: WhatIf, is_broad: bool) -> BestBid:
 
 def _allowance(what_if: WhatIf) -> _Allowance:
     size = len(what_if.auction.fleet) * what_if.auction.demand.periods
-    allowance = next(each for each in _ALLOWANCES if size <= each.largest_market)
-    if what_if.rules.scheme.searches:
-        return allowance._replace(corners=allowance.corners // 4, regimes=allowance.regimes // 100)
-    return allowance
+    usual, slow = next(pair for largest, pair in _ALLOWANCES.items() if size <= largest)
+    return slow if what_if.rules.scheme.searches else usual
 
 
 def _try_corners(trials: Trials, regimes: Regimes, allowance: _Allowance, is_exact: bool) -> None:

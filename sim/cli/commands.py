@@ -168,18 +168,18 @@ def trial(
 
 
 @app.command()
+@with_groups
 def experiment(
     file: Annotated[Path, typer.Argument(help="An experiment TOML.", metavar="FILE")],
     out: Annotated[Path, typer.Option(help="The study's folder, new or to resume.", metavar="DIR")],
-    workers: opt.Workers = None,
-    scheduler: opt.Scheduler = None,
+    pool: opt.Pool,
     output_format: opt.OutputFormat = Format.TABLE,
     table: opt.Table = None,
 ) -> None:
     """Run a grid of simulations with replications. The same command resumes it."""
     from sim.cli.folders import run_experiment
 
-    run_experiment(file, out, workers, scheduler, output_format, table)
+    run_experiment(file, out, output_format, table, **pool.settings)
 
 
 @app.command()

@@ -12,16 +12,10 @@ from sim.loading import load
 
 
 def run_experiment(
-    file: Path,
-    out: Path,
-    workers: int | None,
-    scheduler: str | None,
-    output_format: Format,
-    table: str | None,
+    file: Path, out: Path, output_format: Format, table: str | None, **settings: Any
 ) -> None:
     with progress_bar("Running") as progress:
-        count: Any = "auto" if workers is None else workers
-        results = sim.experiment(file, out, workers=count, scheduler=scheduler, progress=progress)
+        results = sim.experiment(file, out, **settings, progress=progress)
     print_results(results, output_format, table)
     announce(out)
     if failed := (results.runs["status"] == "failed").sum():

@@ -30,6 +30,12 @@ def test_brackets_are_plain_text_and_other_firms_stay():
     assert owners == ("101_CT", "Old", "201_CT", "Own", "Own")
 
 
+def test_an_accent_matches_however_it_is_stored():
+    units = [UNITS[0] | {"name": name} for name in ("\u00c5s 1", "A\u030as 2")]
+    for pattern in ("\u00c5s*", "A\u030as*", "?s ?"):
+        assert market(suppliers=units, firms={"North": [pattern]}).fleet.owners == ("North",) * 2
+
+
 @pytest.mark.parametrize(
     ("firms", "message"),
     [
