@@ -95,7 +95,7 @@ class Relaxation:
                 yield Branch(half.value, half.x, held)
 
     def _most_doubtful(self, x: Floats) -> int:
-        """Of the unit with most capacity in doubt, a middle hour: run times then decide many more."""
+        """Of the unit with most capacity in doubt, a middle hour, which decides many more."""
         layout = self._layout
         owners, doubt = layout.block_of_column[layout.switches], doubts(x[layout.switches])
         sizes = 1 + abs(layout.most_committed).sum(axis=0)[layout.switches]
