@@ -14,6 +14,7 @@ from typing import NamedTuple
 from benchmarks.measure import DATA, ROOT, markdown, seconds
 
 _RELEASE = "faeca5f"
+_TIME_LIMITS = 300, 900  # the default; and more for the release, so that its true time can show
 _PLAYER = Path(__file__).with_name("rounds.py")
 
 
@@ -53,7 +54,10 @@ def _play(player: "subprocess.Popen[str]", scheme: str) -> _Played:
 def _rows(release: str, case: str, gap: float, rows: list[_Row]) -> Iterator[list[str]]:
     """The two sides take turns on the same bids, after a truthful round that is not timed."""
     with ExitStack() as stack:
-        commands = [[sys.executable, _PLAYER, tree, case, str(gap)] for tree in (ROOT, release)]
+        commands = [
+            [sys.executable, _PLAYER, tree, case, str(gap), str(limit)]
+            for tree, limit in zip((ROOT, release), _TIME_LIMITS, strict=True)
+        ]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         players = [stack.enter_context(subprocess.Popen(c, text=True, **pipes)) for c in commands]
         for player in players:
@@ -69,7 +73,7 @@ def _rows(release: str, case: str, gap: float, rows: list[_Row]) -> Iterator[lis
                 *(Path(case).stem, f"`{scheme}`", f"{gap:g}", str(rounds)),
                 seconds(now) + _unfinished(pairs[-1][0]),
                 seconds(then) + _unfinished(pairs[-1][1]),
-                f"{then / now:.1f}",
+                "over " * bool(_unfinished(pairs[-1][1])) + f"{then / now:.1f}",
                 f"{target:g}{'' if is_met else ', **missed**'}" if target else "",
             ]
 

@@ -1,11 +1,11 @@
-"""Plays a round for each line that it reads. It runs on any release, as `rounds.py SOURCE CASE`."""
+"""Plays a round for each line that it reads. It runs on the source tree of any release."""
 
 import json
 import sys
 import time
 
 
-def main(source: str, case: str, gap: str) -> None:
+def main(source: str, case: str, gap: str, time_limit: str) -> None:
     sys.path[0] = source
     import sim
     from agents import Notice, Strategy
@@ -19,7 +19,8 @@ def main(source: str, case: str, gap: str) -> None:
             most = 1.2 if notice.round > 1 else 1.0
             return Bid(*(part * self.bidder.random.uniform(1, most) for part in self.bidder.cost))
 
-    market, solver = load_scenario(case, periods=24), SolverOptions(gap=float(gap))
+    market = load_scenario(case, periods=24)
+    solver = SolverOptions(gap=float(gap), time_limit=float(time_limit))
     model = sim.MarketModel(market, "mzu", strategy=Wandering(), solver=solver)
     for scheme in sys.stdin:
         started = time.process_time()

@@ -135,7 +135,7 @@ class _Search:
             return
         self._search_near(root.x)
         if not self._best.finished:
-            self._take(relaxation.dive(self._to_beat))
+            self._take(relaxation.dive(self._to_beat, self._budget))
         self._branch_and_cut(relaxation, root)
 
     def _branch_and_cut(self, relaxation: Relaxation, lowest: Branch) -> None:

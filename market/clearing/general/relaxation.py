@@ -11,6 +11,7 @@ from market.clearing.general.lazy_limits import Watch
 from market.clearing.general.model import Model
 from market.solvers.cuts import WHOLE, with_cuts
 from market.solvers.highs import Solved, Solver
+from market.solvers.options import Budget
 from market.solvers.program import Program
 from market.support.arrays import Floats
 
@@ -38,7 +39,7 @@ class Relaxation:
     ) -> None:
         self._layout, self._activity = model.layout, activity
         self._capacity_rows = range(len(program.row_lower))[-model.periods :]
-        self.watch = Watch(model, program)
+        self.watch, self._held = Watch(model, program), dict[int, float]()
         if footing:
             self.watch.add(footing.limits)
         self.solver = Solver(self.watch.program.relaxed())
@@ -51,7 +52,11 @@ class Relaxation:
             if (known := len(self.solver.program.row_lower)) < len(self.watch.program.row_lower):
                 self.solver.add_rows_of(self.watch.program, known)
             solved = self.solver.solve(self._activity, cutoff=cutoff)
-            if solved.x is None or not self.watch.add_limits_broken_by(solved.x):
+            if solved.x is None:
+                return solved
+            if not self.watch.add_limits_broken_by(solved.x):
+                # HiGHS keeps bounds to a tolerance, and a held switch must not look doubtful again.
+                solved.x[self._layout.switches[list(self._held)]] = list(self._held.values())
                 return solved
 
     def tightened(self, gap: float, cutoff: float) -> Solved:
@@ -72,16 +77,18 @@ class Relaxation:
         """By column: the least that it costs to move it by one from the latest optimum."""
         return np.abs(self.solver.reduced_costs()) - _REDUCED_COST_ERROR * self.solver.money_unit
 
-    def dive(self, cutoff: float) -> Solved:
+    def dive(self, cutoff: float, budget: Budget) -> Solved:
         """A schedule, by switching on what is most nearly on."""
-        switches, solved, held = self._layout.switches, self.solve(cutoff), dict[int, float]()
+        switches, solved = self._layout.switches, self.solve(cutoff)
         while solved.x is not None:
             shares = solved.x[switches]
             if not (doubtful := shares * (doubts(shares) > 0)).any():
                 break
+            if not budget.seconds_left:
+                return solved._replace(x=None, finished=False)
             chosen = np.flatnonzero((doubtful > 0) & (doubtful >= doubtful.max() - WHOLE)).tolist()
             for state in (1.0, 0.0):
-                self._hold(held := held | dict.fromkeys(chosen, state))
+                self._hold(self._held | dict.fromkeys(chosen, state))
                 if (solved := self.solve(cutoff)).found:
                     break
         return solved
@@ -105,7 +112,7 @@ class Relaxation:
 
     def _hold(self, held: dict[int, float]) -> None:
         """And release all other switches."""
-        switches, program = self._layout.switches, self.watch.program
+        self._held, switches, program = held, self._layout.switches, self.watch.program
         bounds = np.array([program.lower[switches], program.upper[switches]])
         bounds[:, list(held)] = list(held.values())
         self.solver.highs.changeColsBounds(len(switches), switches, *bounds)

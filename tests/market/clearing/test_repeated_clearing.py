@@ -10,7 +10,7 @@ import pytest
 import sim
 from market import Bid, SolverOptions
 from market.bids import truthful_bids
-from market.clearing.general import backend, clearing, commitment, lazy_limits, prices
+from market.clearing.general import backend, clearing, commitment, lazy_limits, prices, relaxation
 from market.clearing_house import ClearingHouse
 from market.solvers.cuts import with_cuts
 from market.solvers.highs import Solver
@@ -111,6 +111,24 @@ def test_splitting_closes_a_gap_that_rounding_leaves_open(monkeypatch):
     unsplit_costs, unsplit_searches = cost_and_searches()
     assert costs == pytest.approx(unsplit_costs, rel=2e-4)
     assert searches < unsplit_searches
+
+
+def test_a_dive_ends_although_held_switches_are_whole_only_to_a_tolerance(monkeypatch):
+    solves = itertools.count()
+
+    class Sloppy(Solver):
+        def solve(self, *arguments, **options):
+            assert next(solves) < 500
+            solved = super().solve(*arguments, **options)
+            return solved._replace(x=solved.x * (1 - 1e-8)) if solved.found else solved
+
+    market = load_scenario("ten-unit", periods=6)
+    auction = auction_in_a_house(market, truthful_bids(market.costs), 0)
+    model, budget = backend.model_of(auction), auction.start_budget()
+    monkeypatch.setattr(relaxation, "Solver", Sloppy)
+    diving = relaxation.Relaxation(model, model.with_enough_committed(model.program), "")
+    assert not diving.dive(np.inf, budget._replace(deadline=0)).found
+    assert set(diving.dive(np.inf, budget).x[model.layout.switches]) == {0, 1}
 
 
 @pytest.mark.parametrize("min_up", [1, 3])
