@@ -14,7 +14,7 @@ from typing import NamedTuple
 from benchmarks.measure import DATA, ROOT, markdown, seconds
 
 _RELEASE = "faeca5f"
-_TIME_LIMITS = 300, 900  # the default; and more for the release, so that its true time can show
+_TIME_LIMITS = 300, 720  # the default; and more for the release, so that its true time can show
 _PLAYER = Path(__file__).with_name("rounds.py")
 
 
