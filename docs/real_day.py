@@ -15,11 +15,9 @@ from tests.networks import six_firms
 
 PAGE = Path(__file__).with_name("findings.md")
 _MITIGATION = {"marginal_markup": 0.1, "startup_markup": 2.0, "applies_to": "all"}
-# The name, the mitigation, the schemes, the gap, and the most turns.
-_CASES = [
-    ("mitigated", _MITIGATION, "mzu,make-whole,ac,gu,elmp", 0.03, None),
-    ("unmitigated", None, "mzu,make-whole", 0.1, 4),
-]
+_SCHEMES = "mzu,make-whole,ac,gu,elmp"
+# The name, the mitigation, the gap, and the most turns.
+_CASES = [("mitigated", _MITIGATION, 0.03, None), ("unmitigated", None, 0.1, 4)]
 _HEADER = ["Bids", "Scheme", "Truthful", "For profit", "Noise", "Regret", "Its noise", "Settled"]
 
 
@@ -39,10 +37,10 @@ def rows(name: str, results: sim.Results) -> Iterator[list[str]]:
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     table = []
-    for name, mitigation, schemes, gap, turns in _CASES:
+    for name, mitigation, gap, turns in _CASES:
         file = folder / f"{name}.toml"
         file.write_text(to_toml(six_firms(DATA).replace(mitigation=mitigation)), encoding="utf-8")
-        options = {"schemes": schemes, "rounds": turns, "solver": SolverOptions(gap=gap)}
+        options = {"schemes": _SCHEMES, "rounds": turns, "solver": SolverOptions(gap=gap)}
         table += rows(name, sim.trial(file, out=folder / name, **options))
     record(PAGE, "real day", markdown(_HEADER, table))
 

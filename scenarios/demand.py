@@ -106,7 +106,9 @@ class DemandProcess(Section):
             steps = "hours of a day" if self.day else "rounds"
             text = f"{len(series):,} {steps}, from {min(series):,.12g} to {max(series):,.12g} MW"
             return text + (
-                f", with reserves of up to {max(self.reserves):,.12g}" if self.reserves else ""
+                f", with reserves of up to {max(self.reserves):,.12g}"
+                if any(self.reserves or ())
+                else ""
             )
         if self.distribution == "uniform":
             return f"uniform from {self.low:,.12g} to {self.high:,.12g} MW"

@@ -99,7 +99,7 @@ def answers_on(
 def _finished(client: Client, running: Collection[Future]) -> list[Future]:
     """After waiting for up to a second."""
     threads = _threads(client)
-    report_activity(f"{threads} worker threads" if threads else "waiting for workers")
+    report_activity(f"worker threads: {threads}" if threads else "waiting for workers")
     with suppress(TimeoutError, CancelledError), client.as_current():
         wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
     return [future for future in running if future.done()]
