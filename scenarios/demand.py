@@ -105,11 +105,8 @@ class DemandProcess(Section):
         if series := self.day or self.profile:
             steps = "hours of a day" if self.day else "rounds"
             text = f"{len(series):,} {steps}, from {min(series):,.12g} to {max(series):,.12g} MW"
-            return text + (
-                f", with reserves of up to {max(self.reserves):,.12g}"
-                if any(self.reserves or ())
-                else ""
-            )
+            most = max(self.reserves or [0])
+            return text + f", with reserves of up to {most:,.12g}" * bool(most)
         if self.distribution == "uniform":
             return f"uniform from {self.low:,.12g} to {self.high:,.12g} MW"
         if self.distribution == "normal":
