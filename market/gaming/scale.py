@@ -63,6 +63,15 @@ class BidScale:
         bids[..., 0] -= offset * (np.abs(steps[..., 0]) < 1) * self._offsets_startup
         return bids.clip(self._lowest, self._highest)
 
+    def steps(self, bids: Floats) -> Floats:
+        """Those that give these bids, or the nearest within the scale."""
+        moves = bids - self._costs
+        moves[..., 0] += moves[..., 1] / self._sizes * self._offsets_startup
+        room = np.abs(np.where(moves > 0, self._highest, self._lowest) - self._costs)
+        taken, growth = np.log1p(np.array([np.minimum(np.abs(moves), room), room]) / self._grain)
+        steps: Floats = np.sign(moves) * taken / np.where(growth, growth, 1) * self.greed
+        return steps
+
     def distances(self, bids: Floats, others: Floats) -> Floats:
         """By unit, in the small shares of its costs at which the steps start."""
         distances: Floats = (np.abs(bids - others) / self._grain).sum(axis=-1)

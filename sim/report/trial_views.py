@@ -106,6 +106,9 @@ def _ranking(results: Record) -> Iterator[str]:
         else:
             rounds = f"{starts['rounds'].max():,} {'turns' if is_in_turns(results) else 'rounds'}"
             yield f"{scheme} did not settle in {rounds}, and is not ranked."
+            stopped_early = ~starts["settled"] & (starts["rounds"] < results.settings["rounds"])
+            if is_in_turns(results) and stopped_early.any():
+                yield "Its play goes round in a cycle, so more turns would not help."
 
 
 def _pivotal(results: Record) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 
 from agents.strategies.no_regret import Player
 from market import Auction
-from market.gaming.hindsight import best_fixed_bid
+from market.gaming.deviation import Deviations
+from market.gaming.hindsight import Hindsight, best_fixed_bid
 from market.gaming.noise import SolverNoise
 from market.gaming.what_if import WhatIf
 from market.support.arrays import Floats
@@ -68,17 +69,35 @@ class Evidence:
 
     def search(self, place: int) -> float:
         """One owner's regret over the judged rounds. A bid that gains much joins its menu."""
-        player, rounds = self._model.players[place], max(1, self.judged.rounds)
-        found = {}
-        for band, what_ifs in self._by_band(player).items():
+        player, allowance = self._model.players[place], self.judged.allowance()[place]
+        bands, found = self._by_band(player), {}
+        for band, what_ifs in bands.items():
             leads = player.matchers[band].steps[np.argsort(-self._menus[place][band])[:_LEADS]]
             found[band] = best_fixed_bid(what_ifs, player.scale, leads)
-        regret = (sum(best.profit for best in found.values()) - self.judged.profits[place]) / rounds
-        allowance = self.judged.allowance()[place]
+        if self._regret(place, found) <= allowance:
+            closer = {band: self._at_jumps(player, bands[band], found[band]) for band in bands}
+            found = closer if self._regret(place, closer) > allowance else found
+        regret = self._regret(place, found)
         for band, best in found.items() if regret > _WORTH_ADDING * allowance else ():
             player.matchers[band].add(best.steps[0])
             player.matchers[band].add((best.steps[1] - _UNDERCUT).clip(min=-1))
         return float(regret) if regret > max(1e-6 * allowance, self.solver_noise[place]) else 0.0
+
+    def _regret(self, place: int, found: dict[int, Hindsight]) -> float:
+        gain = sum(best.profit for best in found.values()) - self.judged.profits[place]
+        return float(gain / max(1, self.judged.rounds))
+
+    def _at_jumps(self, player: Player, rounds: list[WhatIf], known: Hindsight) -> Hindsight:
+        """Where play stands still, profit is flat but for narrow gains that a grid can miss."""
+        first = rounds[0].auction
+        if any((r.auction.bids, r.auction.demand) != (first.bids, first.demand) for r in rounds):
+            return known
+        best = Deviations(first, self._model.rules, is_broad=False).of(list(player.owned))
+        if not best.gain:
+            return known
+        steps = player.scale.steps(np.array(best.bids)[player.owned])
+        leads = np.array([steps, steps - _UNDERCUT]).clip(min=-1)
+        return max(known, best_fixed_bid(rounds, player.scale, leads), key=lambda each: each.profit)
 
     def few_auctions(self) -> list[Auction]:
         return self._auctions[:: -(len(self._auctions) // _ROUNDS_FOR_NOISE or 1)]

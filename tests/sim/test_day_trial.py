@@ -101,6 +101,13 @@ def test_play_that_is_cut_short_is_not_settled():
     results = sim.trial(market(demand={"day": DAYS[0]}), schemes="pay-as-bid", rounds=4)
     assert results.starts.query("start == 'caps'")["regret"].item() > 0
     assert "did not settle in 4 turns" in results._repr_html_()
+    assert "in a cycle" not in results._repr_html_()
+
+
+def test_play_that_comes_round_again_says_that_more_turns_would_not_help():
+    results = sim.trial(market(demand={"days": DAYS}), schemes="mzu", rounds=100)
+    assert results.starts["rounds"].max() < 100
+    assert "goes round in a cycle" in results._repr_html_()
 
 
 def test_noise_excuses_regret_says_so_and_widens_the_ranges(held, monkeypatch):

@@ -139,3 +139,16 @@ def test_owners_who_know_the_demand_ask_for_the_cap_only_when_they_are_needed():
     assert highest.mean()[110] == pytest.approx(100, rel=0.05)
     earned = play[play["demand"] == 40].groupby("supplier")["profit"].mean()
     assert earned["Cheap"] == pytest.approx(40 * (20 - 10), rel=0.1)
+
+
+def test_play_that_stands_still_is_not_settled_while_a_narrow_gain_is_left():
+    """At cost, Steam's profit is flat in b but for 55 to 58.75, where it gains up to $300."""
+    steam = {"capacity": 80, "min_output": 30, "startup_cost": 1200, "marginal_cost": 25}
+    diesel = {"capacity": 25, "min_output": 5, "startup_cost": 100, "marginal_cost": 70}
+    suppliers = [steam | {"name": "Steam"}, diesel | {"name": "Diesel", "count": 4}]
+    island = {"suppliers": suppliers, "max_marginal_bid": 150, "max_startup_bid": 3000}
+    held = sim.trial(island, 90, schemes="mzu", rounds=400)
+    owner = held.owners.query("start == 'truthful' and owner == 'Steam'").iloc[0]
+    assert owner["profit"] == pytest.approx(2400)
+    assert 250 < owner["regret"] <= 300 + 1e-6
+    assert not held.verdicts["settled"].any()
