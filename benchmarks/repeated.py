@@ -28,7 +28,7 @@ def _real(date: str) -> str:
     return str(DATA / "pglib-uc" / f"rts_gmlc_2020-{date}.json")
 
 
-# The last day had no part in choosing the method or its settings.
+# The method was not tuned on the last day, except for when splitting stops.
 _CASES = [
     ("ten-unit", 0.0, [_Row("mzu", 30, 2)]),
     (_real("07-06"), 1e-3, [_Row("mzu", 6, 4), _Row("slr", 2, 3), _Row("vcg", 1, 3)]),
