@@ -50,17 +50,12 @@ def _stage(advance: Advance, first: float, last: float) -> Advance:
 
 
 def enumerate_equilibria(game: Game, advance: Advance) -> list[Solution]:
-    payoffs = np.empty((*game.shape, len(game.shape)))
+    solutions = []
     for done, profile in enumerate(np.ndindex(game.shape)):
         advance(done / game.size)
-        payoffs[profile] = game.payoffs(profile)
-    is_stable = np.ones(game.shape, dtype=np.bool_)
-    for player, own in enumerate(np.moveaxis(payoffs, -1, 0)):
-        is_stable &= own >= own.max(axis=player, keepdims=True) - game.noise
-    return [
-        Solution("enumeration", "equilibrium", [tuple(profile)], [1.0], 0.0)
-        for profile in np.argwhere(is_stable).tolist()
-    ]
+        if not any(game.best_move(profile, player) for player in reversed(range(len(profile)))):
+            solutions.append(Solution("enumeration", "equilibrium", [profile], [1.0], 0.0))
+    return solutions
 
 
 def _respond_from_several_starts(
@@ -83,11 +78,9 @@ def respond_in_turn(game: Game, start: Profile, advance: Advance) -> Solution:
     while path[-1] not in sweep_starts and len(sweep_starts) < MOST_SWEEPS:
         sweep_starts[path[-1]] = len(path) - 1
         for player in range(len(start)):
-            advance(len(sweep_starts) / MOST_SWEEPS)
-            profile, options = path[-1], game.options(path[-1], player)
-            if options.max() > options[profile[player]] + game.noise:
-                best = int(np.argmax(options >= options.max() - game.noise))
-                path.append((*profile[:player], best, *profile[player + 1 :]))
+            advance((len(sweep_starts) - 1 + player / len(start)) / MOST_SWEEPS)
+            if move := game.best_move(path[-1], player):
+                path.append(move.profile)
     last = path[-1]
     if cycle := path[sweep_starts.get(last, len(path)) : -1]:
         gain = max(map(game.largest_gain, cycle))
@@ -115,6 +108,7 @@ def match_regrets(game: Game, rng: np.random.Generator, advance: Advance) -> Sol
     profiles, counts = zip(*played.most_common(), strict=True)
     rounds = played.total()
     gain = max(0.0, *(float(regret.max()) / rounds for regret in regrets))
+    gain = gain if gain > game.solver_noise(profiles) else 0.0
     weights = [count / rounds for count in counts]
     return Solution("regret matching", "coarse correlated", profiles, weights, gain)
 

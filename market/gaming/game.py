@@ -1,6 +1,9 @@
 """An auction as a finite game among the owners of its units."""
 
 import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +16,14 @@ from market.support.arrays import Floats
 
 Profile = tuple[int, ...]
 """An action for each player. Action 0 is to bid truthfully."""
+
+_PROFILES_FOR_NOISE = 4
+
+
+class Move(NamedTuple):
+    profile: Profile
+    """After it."""
+    gain: float
 
 
 class Game:
@@ -33,10 +44,8 @@ class Game:
         self._payoffs: dict[Profile, Floats] = {}
         self._options: dict[tuple[Profile, Profile], Floats] = {}
         self.shape = tuple(len(actions) for actions in self._actions)
-        noise = SolverNoise(rules)
-        self.solver_noise = max(noise.of_gain(owned, auction, auction) for owned in self._owned)
-        """The most for any player, as measured at the standing bids."""
-        self.noise = max(profit_noise(auction), self.solver_noise)
+        self._rounding, self._noise = profit_noise(auction), SolverNoise(rules)
+        self._inexact = set[Profile]()
 
     @property
     def size(self) -> int:
@@ -59,7 +68,9 @@ class Game:
 
     def payoffs(self, profile: Profile) -> Floats:
         if profile not in self._payoffs:
-            profits = self._rules.profits(self.auction(profile))
+            profits = self._rules.profits(auction := self.auction(profile))
+            if not self._noise.is_exact(auction):
+                self._inexact.add(profile)
             self._payoffs[profile] = np.bincount(self._player_of, profits).astype(np.float64)
         return self._payoffs[profile]
 
@@ -73,10 +84,34 @@ class Game:
             )
         return self._options[others]
 
+    def best_move(self, profile: Profile, player: int) -> Move | None:
+        """Of those that gain more than their own solver noise."""
+        moves = self._moves(profile, player)
+        return next((m for m in moves if m.gain > self._noise_of(player, profile, m.profile)), None)
+
     def largest_gain(self, profile: Profile) -> float:
         """The most that any one player could add to its payoff."""
-        gain = max(
-            self.options(profile, player).max() - payoff
-            for player, payoff in enumerate(self.payoffs(profile))
-        )
-        return float(gain) if gain > self.noise else 0.0
+        moves = (self.best_move(profile, player) for player in range(len(profile)))
+        return max((move.gain for move in moves if move), default=0.0)
+
+    def solver_noise(self, profiles: Sequence[Profile]) -> float:
+        """The most for any player, in the move that seems its best, from the first few of them."""
+        noises = []
+        for profile, player in product(profiles[:_PROFILES_FOR_NOISE], range(len(self.shape))):
+            move = next(self._moves(profile, player), Move(profile, 0.0))
+            noises.append(self._noise_of(player, profile, move.profile))
+        return max(noises)
+
+    def _moves(self, profile: Profile, player: int) -> Iterator[Move]:
+        """Those that seem to gain, the best first. Of equals, the first on the grid."""
+        options = self.options(profile, player)
+        gains = options - options[profile[player]]
+        while (gain := float(gains.max())) > self._rounding:
+            best = int(np.argmax(gains >= gain - self._rounding))
+            yield Move((*profile[:player], best, *profile[player + 1 :]), gain)
+            gains[best] = 0.0
+
+    def _noise_of(self, player: int, before: Profile, after: Profile) -> float:
+        if self._inexact.isdisjoint((before, after)):
+            return 0.0
+        return self._noise.of_gain(self._owned[player], self.auction(before), self.auction(after))

@@ -21,12 +21,13 @@ class SolverNoise:
 
     def picks(self, auction: Auction) -> list[Auction]:
         """The auction, and unless it is solved exactly, the same in shuffled orders."""
+        return [auction] if self.is_exact(auction) else [auction, *auction.shuffles]
+
+    def is_exact(self, auction: Auction) -> bool:
         if not auction.has_trade:
-            return [auction]
-        is_exact = auction.schedule.proven and not auction.start_budget().gap
-        if is_exact or (auction.schedule.proven and self.settle(auction).proven):
-            return [auction]
-        return [auction, *auction.shuffles]
+            return True
+        has_no_gap = not auction.start_budget().gap
+        return auction.schedule.proven and (has_no_gap or self.settle(auction).proven)
 
     def of_gain(self, owned: Sequence[int], before: Auction, after: Auction) -> float:
         """The range of the owner's profit before a change of its bids, plus the range after it.

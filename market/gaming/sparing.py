@@ -53,6 +53,11 @@ def is_tiny(auction: Auction) -> bool:
     return len(auction.fleet) * auction.demand.periods <= _TINY
 
 
+def is_small(auction: Auction) -> bool:
+    """Whether a clearing takes only a moment."""
+    return auction.backend.clears_quickly or is_tiny(auction)
+
+
 def first_bids(what_if: WhatIf) -> list[Bid]:
     """The standing bid, and markups on the true b and f, each up to its cap."""
     unit, rules, caps = what_if.movers[0], what_if.rules, what_if.caps

@@ -17,7 +17,7 @@ NOISE = (
 _MOST_GAINERS = 20
 _MOST_OUTCOMES = 8
 _MOST_STEPS = 30
-_MOST_BID_COLUMNS = 4
+_MOST_BIDDERS = 10
 
 
 def if_noisy(table: pd.DataFrame, column: str = "solver_noise") -> list[str]:
@@ -95,6 +95,7 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
             found=("solution", "size"),
             largest_gain=("largest_gain", "max"),
             largest_gain_off_grid=("largest_gain_off_grid", "max"),
+            **{name: (name, "max") for name in if_noisy(table)},
         ).reset_index()
         distinct = distinct.sort_values("consumer_payment")
         if len(distinct) > _MOST_OUTCOMES:
@@ -103,6 +104,7 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
         rows += [{"scheme": scheme, "outcome": "(truthful bids)", **truthful}]
         rows += [{"scheme": scheme, **row} for row in distinct.to_dict("records")]
     columns = ["scheme", "outcome", "found", *outcomes, "largest_gain", "largest_gain_off_grid"]
+    columns += if_noisy(table)
     note = (
         f"Found by {' and '.join(table['method'].unique())}. "
         "The largest gain is the most that any owner could still add by another bid on the grid. "
@@ -112,7 +114,9 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
     if (table["outcome"] == "coarse correlated").any():
         note += " A coarse correlated equilibrium stands in where no pure one was found."
     if if_noisy(table):
-        note += f" {NOISE} Here it is up to ${table['solver_noise'].max():,.2f}."
+        note += f" {NOISE}"
+    if if_noisy(table, "gap"):
+        note += f" Their costs are proven to within {table['gap'].max():.2%} of the least."
     shown = pd.DataFrame(rows)[columns].astype({"found": "Int64"})
     return View(f"{title}: equilibria", shown, note)
 
@@ -120,7 +124,7 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
 def _example_bids(results: Record) -> list[View]:
     table = results.equilibria
     pure = table[table["outcome"].isin(["equilibrium", "converged"])].dropna(subset="price")
-    if pure.empty or results.profiles["supplier"].nunique() > _MOST_BID_COLUMNS:
+    if pure.empty or results.profiles["supplier"].nunique() > _MOST_BIDDERS:
         return []
     cheapest = pure.loc[pure.groupby("scheme", sort=False)["consumer_payment"].idxmin()]
     bids = results.profiles.merge(cheapest[["scheme", "solution"]])

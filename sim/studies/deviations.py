@@ -10,7 +10,7 @@ import pandas as pd
 
 from market import Bid, BidCaps, SolverOptions
 from market.gaming.deviation import Deviation, Deviations
-from market.gaming.sparing import first_bids, is_tiny
+from market.gaming.sparing import first_bids, is_small
 from market.gaming.what_if import WhatIf
 from market.pricing import SchemeChoice
 from market.solvers.highs import one_thread
@@ -79,9 +79,8 @@ def _search(
 ) -> list[Sequence[Deviation]]:
     """By scheme and owner. An owner's schemes go together, since they share most clearings."""
     searches = [Deviations(model.latest_auction(), model.rules) for model in models]
-    auction = models[0].latest_auction()
-    is_small = auction.backend.clears_quickly or is_tiny(auction)
-    found = share_out(partial(_under_each, searches), owners, pool, is_small, progress)
+    is_quick = is_small(models[0].latest_auction())
+    found = share_out(partial(_under_each, searches), owners, pool, is_quick, progress)
     return list(zip(*found, strict=True))
 
 
@@ -141,8 +140,11 @@ def _tabulate(
 def landscape(model: MarketModel, owned: Sequence[int], best: Sequence[Bid]) -> pd.DataFrame:
     """The owner's profit over the bid of the unit that moves most, its others at their best."""
     standing = model.latest_auction()
-    unit = max(owned, key=lambda unit: abs(best[unit].marginal - standing.bids[unit].marginal))
     auction = standing.with_bids({other: best[other] for other in owned})
+    shown = owned
+    if standing.demand.periods > 1:  # a common markup moves the dearest most, though it be idle
+        shown = [unit for unit in owned if auction.schedule.energy[unit]] or owned
+    unit = max(shown, key=lambda unit: abs(best[unit].marginal - standing.bids[unit].marginal))
     what_if = WhatIf(auction, model.rules, [unit], owned)
     if not auction.backend.clears_quickly:
         bids = np.array(first_bids(what_if))

@@ -1,6 +1,7 @@
 """Where bids settle when every owner does its best against the others."""
 
 import math
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from market.gaming.deviation import Deviations
 from market.gaming.equilibria import Solution, solve_game
 from market.gaming.game import Game
 from market.gaming.grid import BidGrid
+from market.gaming.sparing import is_small
 from market.pricing import SchemeChoice
 from scenarios.loading import ScenarioSource
 from sim.model import MarketModel
@@ -27,7 +29,12 @@ from sim.studies.comparison import (
 from sim.studies.replay import replay
 
 _OUTCOMES = ["price", "consumer_payment", "efficiency_loss"]
-_PER_SCHEME = 100
+_PER_SCHEME = 10_000
+_MANY_SLOW_PROFILES = 1000
+_ON_SIZE = (
+    "This game has {:,} profiles, and each that is tried takes a full solve: it may take hours. "
+    "Try fewer --marginal-steps and --startup-steps, or hold a trial."
+)
 
 
 def equilibrium(
@@ -61,7 +68,9 @@ def equilibrium(
         progress(int((len(parts) + share) * _PER_SCHEME), len(models) * _PER_SCHEME)
 
     for model in models:
-        game = Game(model.latest_auction(), model.rules, grid)
+        game = Game(auction := model.latest_auction(), model.rules, grid)
+        if game.size > _MANY_SLOW_PROFILES and not is_small(auction):
+            warnings.warn(_ON_SIZE.format(game.size), stacklevel=2)
         solutions = solve_game(game, starts, np.random.default_rng(seed), advance)
         parts.append(_tabulate(model, game, solutions))
     settings = search_settings(models, grid=vars(grid), starts=starts, seed=seed)
@@ -93,7 +102,8 @@ def _tabulate(
             "largest_gain_off_grid": math.nan,
             **{name: expected[name] for name in _OUTCOMES},
             **{f"truthful_{name}": truthful.markets[name].iloc[0] for name in _OUTCOMES},
-            "solver_noise": game.solver_noise,
+            "solver_noise": [game.solver_noise(solution.profiles) for solution in solutions],
+            "gap": played.markets["gap"].groupby(steps["solution"] - 1).max(),
         }
     )
     pure = equilibria.loc[[each.is_pure_equilibrium for each in solutions], "consumer_payment"]

@@ -1,19 +1,25 @@
 """Deviations over a day, and telling a gain from the solver's noise."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import sim
 from agents import make_strategy
-from market import SolverOptions
+from market import Bid, SolverOptions
 from market.clearing.general import clearing, commitment, relaxation
 from market.gaming.deviation import Deviations
+from market.gaming.game import Game
+from market.gaming.grid import BidGrid
 from market.gaming.noise import SolverNoise
 from market.gaming.what_if import WhatIf
 from scenarios import load_scenario
+from sim.studies.deviations import landscape
 from tests.days import feasible_days
 from tests.market.gaming.test_deviations import grid
+from tests.markets import supplier
 from tests.samples import sample
 
 
@@ -76,11 +82,15 @@ def test_a_firms_bids_earn_what_is_reported_on_any_worker():
     assert (found["solver_noise"] == 0).all()
 
 
-@pytest.mark.parametrize("gap", [0, 0.2])
-def test_the_noise_is_the_range_of_profit_over_orders_before_and_after(gap, monkeypatch):
-    # A solver that takes the first schedule within the gap.
+@pytest.fixture
+def hasty(monkeypatch):
+    """A solver that takes the first schedule within the gap."""
     monkeypatch.setattr(commitment, "_WIDEST_ROUNDING_GAP", 1)
     monkeypatch.setattr(relaxation, "_MOST_CUT_ROUNDS", 0)
+
+
+@pytest.mark.parametrize("gap", [0, 0.2])
+def test_the_noise_is_the_range_of_profit_over_orders_before_and_after(gap, hasty):
     auction, rules = cleared(load_scenario("ten-unit", periods=12), "mzu", gap=gap)
     noise = SolverNoise(rules)
     found = [noise.of_gain([unit], auction, auction) for unit in range(10)]
@@ -97,3 +107,52 @@ def test_a_gain_within_the_noise_is_not_claimed(run, monkeypatch):
     assert (first.gain > 0, second.gain, second.solver_noise) == (True, 0, 1e9)
     assert (second.best_marginal_bid, second.price_after) == (second.marginal_bid, second.price)
     assert "A gain within it counts as none" in found._repr_html_()
+
+
+def two_firms(periods):
+    firms = {"Odd": ["U1", "U3", "U5", "U7", "U9"], "Even": ["U2", "U4", "U6", "U8", "U10"]}
+    return load_scenario("ten-unit", periods=periods).replace(firms=firms)
+
+
+@pytest.mark.slow
+def test_in_a_game_each_move_is_held_against_its_own_noise(hasty):
+    auction, rules = cleared(two_firms(6), "mzu", gap=0.2)
+    game, noise = Game(auction, rules, BidGrid(2, 2)), SolverNoise(rules)
+    owners, hidden = list(auction.fleet.units_by_owner.values()), 0
+    profiles = list(np.ndindex(game.shape))
+    auctions = {profile: game.auction(profile) for profile in profiles}
+    for before, (player, owned) in itertools.product(profiles, enumerate(owners)):
+        seeming, real = [0], [0]
+        for after in (each for each in profiles if each[1 - player] == before[1 - player]):
+            pair = auctions[before], auctions[after]
+            seeming.append(gain := np.diff([rules.profits(each)[owned].sum() for each in pair])[0])
+            real.append(gain * (gain > 0 and gain > noise.of_gain(owned, *pair)))
+        move = game.best_move(before, player)
+        assert (move.gain if move else 0) == pytest.approx(max(real), abs=1e-3)
+        hidden += max(seeming) > max(real) + 1
+    assert hidden
+
+
+def test_one_owners_noise_does_not_hide_anothers_gain(monkeypatch):
+    monkeypatch.setattr(SolverNoise, "is_exact", lambda *_: False)
+    monkeypatch.setattr(SolverNoise, "of_gain", lambda _, owned, *auctions: 1e9 * owned[0])
+    grid = {"marginal_steps": 2, "startup_steps": 1}
+    found = sim.equilibrium("ramping-two-unit", schemes="mzu", **grid)
+    bids = found.profiles.pivot(index="solution", columns="supplier", values="marginal_bid")
+    # The second is content with either bid, and the first has one answer to each.
+    assert len(bids) == bids.iloc[:, 1].nunique() == 2
+    assert (found.equilibria["solver_noise"] == 1e9).all()
+    assert "A gain within it counts as none" in found._repr_html_()
+
+
+@pytest.mark.filterwarnings("error:This game")
+def test_a_game_that_would_take_hours_says_so_first():
+    with pytest.raises(UserWarning, match="1,089 profiles"):
+        sim.equilibrium(two_firms(6))
+
+
+def test_a_firms_heat_map_shows_a_unit_that_runs():
+    units = [supplier("Base", 100, 0, 0, 10), supplier("Spare", 100, 0, 0, 90)]
+    market = load_scenario({"suppliers": units, "demand": {"day": [50, 60]}, "firms": {"F": ["*"]}})
+    (model := sim.MarketModel(market, "mzu")).step()
+    assert set(landscape(model, [0, 1], [Bid(20, 0), Bid(180, 0)])["supplier"]) == {"Base"}
