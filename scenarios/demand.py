@@ -7,7 +7,7 @@ from statistics import NormalDist
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from market import Demand
 from scenarios.schema import MOST_PERIODS, Amount, Section
@@ -66,6 +66,16 @@ class DemandProcess(Section):
             return value
         is_series = isinstance(value, Collection) and not isinstance(value, str)
         return {"profile": list(value)} if is_series else {"constant": value}
+
+    @field_validator("profile", "day", "days", mode="before")
+    @classmethod
+    def _nested_as_named(cls, value: Any, info: ValidationInfo) -> Any:
+        kinds = set(map(type, value)) if isinstance(value, list) and value else {None}
+        if info.field_name == "days" and kinds <= {int, float}:
+            raise ValueError("each day is a list of its own. For one day, write demand.day")
+        if info.field_name != "days" and kinds == {list}:
+            raise ValueError("this takes plain numbers. For several days, write demand.days")
+        return value
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

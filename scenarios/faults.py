@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from market import InputError
+from scenarios.demand import DemandProcess
 from scenarios.schema import Section
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -17,6 +18,7 @@ Locate = Callable[[Sequence[str | int], bool], str]
 """Gives the place in a file of a path of keys, told whether the last key is an unknown one."""
 
 _MOST_SHOWN = 100
+_AT_THE_TOP = "belongs at the top, before the first [section]"
 ENTRIES = {
     "suppliers": "supplier",
     "buses": "bus",
@@ -81,19 +83,28 @@ def _complaint(field: str, fault: ErrorDetails, model: type[BaseModel]) -> str:
     message = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if isinstance(fault["input"], float) and fault["input"] != fault["input"]:
         message = "should be a finite number"
-    if isinstance(fault["input"], dict) or not field:
+    if len(path := fault["loc"]) == 2 and path[0] == "firms" and path[1] in model.model_fields:
+        message += f". If this is the setting, it {_AT_THE_TOP}"
+    if _holds_sections(fault["input"]) or not field:
         return f"{field}: {message}" if field else message
     return f"{field} = {reprlib.repr(fault['input'])}: {message}"
+
+
+def _holds_sections(value: object) -> bool:
+    parts = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(part, dict | Section) for part in parts)
 
 
 def _hint(model: type[BaseModel], path: Sequence[str | int]) -> str:
     key, section = str(path[-1]), model
     if key in model.model_fields:
-        return ". It belongs at the top, before the first [section]"
+        return f". It {_AT_THE_TOP}"
     for step in path[:-1]:
         if field := section.model_fields.get(str(step)):
             section = next(_sections_in(field.annotation), section)
     nearest = difflib.get_close_matches(key, sorted(section.model_fields), n=1)
+    if len(path) == 1 and "demand" in model.model_fields and key in DemandProcess.model_fields:
+        nearest = [f"demand.{key}"]
     return f". Did you mean {nearest[0]!r}?" if nearest else ""
 
 

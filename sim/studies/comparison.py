@@ -46,8 +46,8 @@ def at_one_demand(scenario: ScenarioSource, demand: object) -> Scenario:
     market = load_scenario(scenario).with_demand(demand)
     if (count := len(market.days())) > 1:
         raise InputError(
-            f"{market.name} has {count:,} days, and this is a single auction. Give one day's table "
-            "as the demand, or use simulate or trial."
+            f"{market.name} has {count:,} days, and this is a single auction. Write one of them "
+            "as demand.day, or give --demand with a table and --date. simulate and trial take all."
         )
     if market.demand is not None and not market.demand.is_constant:
         raise InputError(

@@ -39,12 +39,13 @@ def test_an_accent_matches_however_it_is_stored():
 @pytest.mark.parametrize(
     ("firms", "message"),
     [
-        ({"A": ["1*"], "B": ["*CT"]}, "'101_CT' to both 'A' and 'B'"),
+        ({"A": ["1*"], "B": ["*CT"]}, r"suppliers: \[firms\] gives '101_CT' to both 'A' and 'B'"),
         ({"A": ["1*", "*ct"]}, r"'\*ct' of 'A' matches no name, and capitals count"),
         ({"A": ["Twin 1"]}, "only some of the 2 units of 'Twin'"),
         ({"201_CT": ["1*"]}, "names both a firm and a supplier"),
         ({"A": []}, "firms"),
-        ({"A": "1*"}, "list"),
+        ({"A": "1*"}, "list$"),
+        ({"A": ["1*"], "max_marginal_bid": 50}, "it belongs at the top"),
     ],
 )
 def test_patterns_that_leave_a_doubt_are_refused(firms, message):
@@ -91,10 +92,17 @@ def test_new_days_keep_the_reserves_of_the_old():
         ({"days": [[1], {"day": [1], "reserves": [1, 2]}]}, "day 2: 1 periods have 2 reserves"),
         ({"days": [[1]], "reserves": [1]}, "each of the days takes its own"),
         ({"days": [[1], [0]]}, "a day needs some demand"),
-        ({"days": [1, 2]}, "days"),
+        ({"days": [1, 2]}, "For one day, write demand.day$"),
+        ({"day": [[1], [2]]}, "For several days, write demand.days$"),
+        ([[1], [2]], "For several days, write demand.days$"),
         ({"days": [[1], [2]]}, "has 2 days, and this is a single auction"),
     ],
 )
 def test_days_that_do_not_fit_are_refused(demand, message):
     with pytest.raises(InputError, match=message):
         sim.clear(market(demand=demand))
+
+
+def test_days_at_the_top_are_pointed_to_the_demand():
+    with pytest.raises(InputError, match=r"Did you mean 'demand\.days'"):
+        market(days=[[1], [2]])
