@@ -53,6 +53,7 @@ _THREADS = ContextVar("threads", default=0)  # 0 leaves it to HiGHS
 _TYPICAL_COST = 64.0  # HiGHS's tolerances are absolute, and suit costs of about this size
 _NO_DUAL = 1e-7
 _SECONDS_BETWEEN_REPORTS = 0.1
+_BRIEF_LP = 30_000  # entries: it ends in a moment, and watching it would add half to its time
 _SPARE = deque[Any](maxlen=8)  # instances for small LPs, which take longer to make than to use
 
 Basis: TypeAlias = Any
@@ -175,7 +176,11 @@ class Solver:
             highs.setOptionValue("mip_rel_gap", budget.gap if budget else 0.0)
             highs.setOptionValue("time_limit", budget.seconds_left if budget else math.inf)
             highs.setOptionValue("objective_bound", cutoff / self.money_unit)
-            self._run_watched(activity)
+            if self._is_mip or self.program.matrix.nnz > _BRIEF_LP:
+                self._run_watched(activity)
+            else:
+                report_activity(activity)
+                highs.run()
         result = self._result()
         if result.found and not self._is_mip:
             result = result._replace(basis=highs.getBasis())
