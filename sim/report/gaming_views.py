@@ -115,8 +115,6 @@ def _outcomes(table: pd.DataFrame, title: str) -> View:
         note += " A coarse correlated equilibrium stands in where no pure one was found."
     if if_noisy(table):
         note += f" {NOISE}"
-    if if_noisy(table, "gap"):
-        note += f" Their costs are proven to within {table['gap'].max():.2%} of the least."
     shown = pd.DataFrame(rows)[columns].astype({"found": "Int64"})
     return View(f"{title}: equilibria", shown, note)
 

@@ -172,7 +172,7 @@ def caveats(results: Record) -> list[str]:
     ]
     if any(sides) and (idle := (markets["price"].isna() & markets["total_cost"].notna()).sum()):
         notes.append(f"In {idle:,} of {total:,} results nothing is consumed, so there is no price.")
-    if (gap := markets["gap"].max()) > 0:
+    if (gap := _largest_gap(results)) > 0:
         notes.append(f"The largest gap is {gap:.1e}.")
     if unsettled := (~markets["tie_rule_applied"] & (markets["status"] == "optimal")).sum():
         notes.append(f"In {unsettled:,}, the tie rule may prefer another schedule of equal cost.")
@@ -183,6 +183,13 @@ def caveats(results: Record) -> list[str]:
     noted = markets[markets["note"] != ""].drop_duplicates("scheme").drop_duplicates("note")
     when = "In round {}: " if markets["round"].nunique() > 1 else ""
     return notes + [when.format(row.round) + str(row.note) for row in noted.itertuples()]
+
+
+def _largest_gap(results: Record) -> float:
+    """Of all the schedules that figures come from. Older results lack some of the columns."""
+    columns = {"markets": "gap", "deviations": "gap_after", "equilibria": "gap"}
+    gaps = [results[name].get(key) for name, key in columns.items() if name in results.tables]
+    return float(pd.concat([each for each in gaps if each is not None]).max())
 
 
 def _comparison(results: Record) -> View:

@@ -131,6 +131,7 @@ def _tabulate(
                 **{f"{name}_after": after[name] for name in (*_EFFECTS, "status")},
                 "bids_tried": deviation.bids_tried,
                 "solver_noise": deviation.solver_noise,
+                "gap_after": after["gap"],
             }
             for unit in owned
         ]

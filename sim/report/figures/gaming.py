@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import EngFormatter, PercentFormatter
 
 from market import Bid
 from market.support.arrays import Floats
@@ -127,6 +127,8 @@ def equilibrium_outcomes(equilibria: pd.DataFrame, waste_label: str) -> Figure:
         ax.plot(truthful[f"truthful_{column}"], range(len(truthful)), ls="", ms=16, **cross)
         ax.locator_params(axis="x", nbins=4)
         ax.set(xlabel=label, ylabel="", ylim=(len(truthful) - 0.5, -0.5))
+    if equilibria["consumer_payment"].max() >= 10_000:
+        axes[1].xaxis.set_major_formatter(EngFormatter(sep=""))
     axes[-1].xaxis.set_major_formatter(PercentFormatter(1))
     marks = [
         Line2D([], [], ls="", ms=12, marker="|", color="black", mew=2, label="Truthful bids"),

@@ -156,3 +156,16 @@ def test_a_firms_heat_map_shows_a_unit_that_runs():
     market = load_scenario({"suppliers": units, "demand": {"day": [50, 60]}, "firms": {"F": ["*"]}})
     (model := sim.MarketModel(market, "mzu")).step()
     assert set(landscape(model, [0, 1], [Bid(20, 0), Bid(180, 0)])["supplier"]) == {"Base"}
+
+
+@pytest.mark.parametrize(
+    ("study", "table", "column"),
+    [(sim.deviate, "deviations", "gap_after"), (sim.equilibrium, "equilibria", "gap")],
+)
+def test_the_largest_gap_covers_the_bids_that_were_found(study, table, column):
+    results = study("duopoly", schemes="mzu")
+    assert (results[table][column] == 0).all()
+    results[table][column] = 0.25
+    assert "The largest gap is 2.5e-01" in results._repr_html_()
+    del results[table][column]  # as in results that were stored without it
+    assert "largest gap" not in results._repr_html_()
