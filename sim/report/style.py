@@ -11,7 +11,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
 FEWEST_FOR_A_SPIKE = 4  # schemes; among fewer, none stands out from the rest
 PRICE = r"Price (\$/MWh)"
@@ -135,6 +135,12 @@ def legend_above(figure: Figure, ax: Axes, ncols: int = 6) -> None:
     figure.legend(
         handles, labels, loc="outside upper center", ncols=ncols, frameon=False, **spacing
     )
+
+
+def shorten_x_ticks(ax: Axes) -> None:
+    """As 20k and 3M, for a narrow panel whose limits are set."""
+    if np.abs(ax.get_xlim()).max() >= 10_000:
+        ax.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 
 def bulk_range(values: "pd.Series[float]") -> tuple[float, float] | None:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
 
 from sim.report.participants import names_with_kinds
 from sim.report.style import (
@@ -15,6 +14,7 @@ from sim.report.style import (
     literal,
     palette,
     short_number,
+    shorten_x_ticks,
 )
 
 _MOST_SUPPLIERS = 25
@@ -50,7 +50,8 @@ def scheme_bars(markets: pd.DataFrame, measures: Mapping[str, str] = OUTCOMES) -
         room = (0.9 if values.max() > high else 0.5) * (high - low) or 1
         ax.set_xlim(low - room * (low < 0) * (1 + len(short_number(low)) // 6), high + room)
         ax.locator_params(axis="x", nbins=3)
-        ax.xaxis.set_major_formatter(EngFormatter(sep="") if max(high, -low) >= 10_000 else "{x:g}")
+        ax.xaxis.set_major_formatter("{x:g}")
+        shorten_x_ticks(ax)
         ax.set(xlabel=label, ylabel="")
     return figure
 

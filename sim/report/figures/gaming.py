@@ -11,14 +11,22 @@ from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from market import Bid
 from market.support.arrays import Floats
 from sim.records.record import Record
 from sim.report.figures.auction import scheme_bars
 from sim.report.participants import names_with_kinds, of_kind
-from sim.report.style import PRICE, SUBTITLE, canvas, legend_above, literal, palette
+from sim.report.style import (
+    PRICE,
+    SUBTITLE,
+    canvas,
+    legend_above,
+    literal,
+    palette,
+    shorten_x_ticks,
+)
 
 _NOISE = 1e-9
 _MARKS = (("o", 8, "white"), ("*", 15, "#F0E442"), ("D", 5, "#E69F00"))
@@ -127,8 +135,7 @@ def equilibrium_outcomes(equilibria: pd.DataFrame, waste_label: str) -> Figure:
         ax.plot(truthful[f"truthful_{column}"], range(len(truthful)), ls="", ms=16, **cross)
         ax.locator_params(axis="x", nbins=4)
         ax.set(xlabel=label, ylabel="", ylim=(len(truthful) - 0.5, -0.5))
-    if equilibria["consumer_payment"].max() >= 10_000:
-        axes[1].xaxis.set_major_formatter(EngFormatter(sep=""))
+    shorten_x_ticks(axes[1])
     axes[-1].xaxis.set_major_formatter(PercentFormatter(1))
     marks = [
         Line2D([], [], ls="", ms=12, marker="|", color="black", mew=2, label="Truthful bids"),

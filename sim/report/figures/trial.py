@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, SymmetricalLogLocator
 
 from sim.records.record import Record
 from sim.report.participants import Sides
-from sim.report.style import SUBTITLE, Plot, canvas, colour, legend_above, literal
+from sim.report.style import SUBTITLE, Plot, canvas, colour, legend_above, literal, shorten_x_ticks
 from sim.report.trial_views import is_in_turns
 
 _MOST_OWNERS = 10
@@ -87,6 +87,7 @@ def _markups(owners: pd.DataFrame) -> Figure:
         ax.set_yticks(range(shown), [literal(name[:24]) for _, name in top.index], fontsize=8)
         ax.set(xlabel=r"\$ per round", ylim=(shown - 0.5, -0.5))
         ax.locator_params(axis="x", nbins=4)
+        shorten_x_ticks(ax)
         ax.set_title(literal(str(scheme)) + ": nobody" * (not top.any(axis=None)), **SUBTITLE)
     for ax in axes[panels.ngroups :]:
         ax.set_visible(False)
