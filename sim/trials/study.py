@@ -28,6 +28,10 @@ from sim.trials.verdicts import TABLES, read_trial
 _FEWEST_ROUNDS, _ROUNDS, _MOST_ROUNDS = 4, 12_800, 10**9
 _MOST_LEVELS = SAMPLE // 20
 _MOST_UNITS = 2_000
+_ON_MUST_RUN = (
+    "Must-run units ({:,}) run whatever they bid, so their owners have market power, "
+    "even those that are not pivotal."
+)
 _ON_THE_GAP = (
     "A trial clears this day hundreds of times, which at the default gap may take days. "
     "Try --gap 0.03: the verdict allows for the solver's noise."
@@ -139,9 +143,12 @@ def _notes(market: Scenario) -> list[str]:
     notes = [f"The results depend on the bid caps: {market.caps}.", *market.all_notes()]
     if market.strategies or market.strategy.name != "truthful":
         notes.append("The scenario's strategies are set aside: every owner bids for profit.")
-    if is_played_in_turns(market):
-        fringe = len(market.fleet) - sum(map(len, players_of(market).values()))
-        notes += [f"Units outside the firms ({fringe:,}) bid their costs."] * bool(fringe)
+    owners = players_of(market) if is_played_in_turns(market) else market.fleet.units_by_owner
+    played = [market.fleet.units[unit] for owned in owners.values() for unit in owned]
+    if fringe := len(market.fleet) - len(played):
+        notes.append(f"Units outside the firms ({fringe:,}) bid their costs.")
+    if forced := sum(unit.dynamics.must_run for unit in played):
+        notes.append(_ON_MUST_RUN.format(forced))
     return notes
 
 

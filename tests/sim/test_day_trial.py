@@ -136,3 +136,15 @@ def test_ten_unit_with_three_firms_settles():
     verdicts = sim.trial(load_scenario("ten-unit").replace(firms=firms), schemes="mzu,ac").verdicts
     assert verdicts["settled"].all()
     assert (verdicts["payment_low"] > 10 * verdicts["truthful_payment"]).all()
+
+
+def test_the_power_of_a_must_run_unit_is_told_though_its_owner_is_not_pivotal(held):
+    units = [supplier("N1", 30, 30, 0, 5) | {"must_run": True}]
+    units += [supplier("S1", 100, 0, 0, 10), supplier("Rest", 100, 0, 0, 20)]
+    day = market(suppliers=units, demand={"days": [[80, 90]]}, max_startup_bid=500)
+    results = sim.trial(day, schemes="mzu")
+    north = results.owners.query("owner == 'North'")
+    assert north["profit"].tolist() == pytest.approx([2 * 30 * (100 - 5) + 500] * 2)
+    assert not north["rounds_pivotal"].any()
+    assert "Must-run units (1) run whatever they bid" in results.settings["notes"][-1]
+    assert not any("Must-run" in note for note in held.settings["notes"])
