@@ -17,7 +17,7 @@ PAGE = Path(__file__).with_name("findings.md")
 _MITIGATION = {"marginal_markup": 0.1, "startup_markup": 2.0, "applies_to": "all"}
 _SCHEMES = "mzu,make-whole,ac,gu,elmp"
 # The name, the mitigation, the gap, and the most turns.
-_CASES = [("mitigated", _MITIGATION, 0.03, None), ("unmitigated", None, 0.1, 4)]
+_CASES = [("mitigated", _MITIGATION, 0.03, None), ("unmitigated", None, 0.1, 6)]
 _HEADER = ["Bids", "Scheme", "Truthful", "For profit", "Noise", "Regret", "Its noise", "Settled"]
 
 
